@@ -1,0 +1,3 @@
+"""Laws of times and sizes."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Open, closed and loss networks."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Single stations, one family a file."""
+
+from qtlib.queues.mm1 import MM1 as MM1

@@ -1,0 +1,3 @@
+"""Simulation of any model, with confidence intervals."""
+
+__all__: list[str] = []

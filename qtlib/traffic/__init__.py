@@ -1,0 +1,3 @@
+"""Arrival processes, self-similar traffic and measured traces."""
+
+__all__: list[str] = []
