@@ -1,3 +1,5 @@
 """Arrival processes, self-similar traffic and measured traces."""
 
-__all__: list[str] = []
+from qtlib.traffic.markovian import MAP as MAP
+from qtlib.traffic.markovian import MMPP as MMPP
+from qtlib.traffic.process import ArrivalProcess as ArrivalProcess

@@ -1,0 +1,48 @@
+"""What every arrival process offers: a rate and a stream of gaps."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from qtlib import arguments as args
+from qtlib.arguments import Array, Seed
+
+BLOCK = 2**14  # random draws made at a time
+MAX_SAMPLE = 10**8
+
+
+class ArrivalProcess(ABC):
+    """A stationary sequence of gaps between arrivals, which may depend on one another.
+
+    To feed the simulator a process of your own, subclass this and write `rate` and `stream`.
+    """
+
+    @property
+    @abstractmethod
+    def rate(self) -> float:
+        """λ, arrivals per unit of time in the long run."""
+
+    @abstractmethod
+    def stream(self, seed: Seed = None) -> Iterator[Array]:
+        """Yield successive gaps without end, in blocks of any length but 0.
+
+        Customers who arrive together are parted by gaps of 0.
+        """
+
+    def sample(self, n: int, seed: Seed = None) -> Array:
+        """Return the first `n` gaps of the stream. `np.cumsum` makes them arrival times."""
+        gaps = np.empty(sample_size(n))
+        blocks, filled = self.stream(seed), 0
+        while filled < gaps.size:
+            block = next(blocks)[: gaps.size - filled]
+            gaps[filled : filled + block.size] = block
+            filled += block.size
+        return gaps
+
+
+def sample_size(n: int, limit: int = MAX_SAMPLE) -> int:
+    """Return the length of a sample, unless it is too long to hold in memory."""
+    if args.whole("n", n, minimum=0) > limit:
+        raise ValueError(f"n must be at most {limit:,}, not {int(n):,}")
+    return int(n)
