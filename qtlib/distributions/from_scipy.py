@@ -1,0 +1,136 @@
+"""Frozen `scipy.stats` laws, made to answer like ours."""
+
+import math
+import sys
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qtlib.arguments import Array
+from qtlib.distributions.base import Distribution, Numbers, decay_average
+from qtlib.distributions.bounded import Empirical
+from qtlib.distributions.panels import Panels
+
+MAX_VALUES = 2**20
+
+
+def as_distribution(name: str, law: Any) -> Distribution:
+    """Return the argument called `name` as a `Distribution`, or say why it is not one.
+
+    Examples
+    --------
+    >>> import scipy.stats
+    >>> service = as_distribution("service", scipy.stats.gamma(2, scale=0.5))
+    >>> service.mean, round(service.laplace(2), 9)
+    (1.0, 0.25)
+    """
+    if isinstance(law, Distribution):
+        return law
+    stats = sys.modules.get("scipy.stats")  # whoever holds such a law has imported it
+    family = getattr(law, "dist", law)
+    if stats is None or not isinstance(family, stats.rv_continuous | stats.rv_discrete):
+        raise ValueError(
+            f"{name} must be a distribution, such as Exponential(rate=2), Deterministic(0.5)"
+            f" or a frozen scipy.stats law, not {repr(law)[:60]}"
+        )
+    if family is law:
+        raise ValueError(f"{name} must be a frozen law: call it, as in {law.name}(...)")
+    low, _ = law.support()
+    if np.ndim(low) > 0 or math.isnan(low):
+        raise ValueError(f"{name} must be one law with valid parameters: {_describe(law)}")
+    if low < 0:
+        raise ValueError(
+            f"{name} must never be negative, but {_describe(law)} reaches down to {low:g}"
+        )
+    return _listed(name, law) if isinstance(family, stats.rv_discrete) else ScipyLaw(law)
+
+
+@dataclass(frozen=True)
+class ScipyLaw(Distribution):
+    """A continuous `scipy.stats` law. Its transforms are found by numerical integration."""
+
+    law: Any
+
+    def __repr__(self) -> str:
+        return _describe(self.law)
+
+    @cached_property
+    def _support(self) -> tuple[float, float]:
+        return self.law.support()
+
+    @cached_property
+    def _tail_power(self) -> float:
+        """The α of a tail that falls like t^(−α), or `inf` for a lighter tail."""
+        with np.errstate(all="ignore"):
+            far = self.law.median() * np.array([1e12, 1e15, 1e18])
+            near_slope, slope = -np.diff(np.log(self.law.pdf(far))) / math.log(1e3)
+            return slope - 1 if abs(slope - near_slope) < 1e-4 else math.inf
+
+    def _moment(self, k: int) -> float:
+        # For a moment that diverges, SciPy may return NaN or a meaningless number.
+        if k > self._tail_power - 1e-9:
+            return math.inf
+        value = self.law.moment(k)
+        return value if value >= 0 else math.inf
+
+    def _cdf(self, t: Array) -> Array:
+        return self.law.cdf(t)
+
+    def _tail(self, t: Array) -> Array:
+        return self.law.sf(t)
+
+    def _pdf(self, t: Array) -> Array:
+        return self.law.pdf(t)
+
+    def _quantile(self, p: Array) -> Array:
+        return self.law.ppf(p)
+
+    @cached_property
+    def _edges(self) -> Array:
+        """Points that double their distance from the lowest value, until the tail ends."""
+        low, high = self._support
+        edges = low + (self.law.median() - low) * 2.0 ** np.arange(-60, 200)
+        edges = np.unique(np.append(low, np.minimum(edges, high)))
+        with np.errstate(all="ignore"):
+            return edges[: np.argmin(np.append(self.law.sf(edges) > 0, False)) + 1]
+
+    @cached_property
+    def _cdf_panels(self) -> Panels:
+        return Panels(self.law.cdf, self._edges)
+
+    @cached_property
+    def _tail_panels(self) -> Panels:
+        return Panels(self.law.sf, self._edges)
+
+    def _laplace(self, s: Numbers) -> Numbers:
+        return s * self._cdf_panels.transform(s) + np.exp(-s * self._edges[-1])
+
+    def _tail_laplace(self, s: Numbers) -> Numbers:
+        low = self._support[0]
+        return low * decay_average(s * low) + self._tail_panels.transform(s)
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+        return self.law.rvs(size=n, random_state=rng)
+
+
+def _listed(name: str, law: Any) -> Empirical:
+    """List the values of a discrete law, until those left out no longer count."""
+    low, high = law.support()
+    if hasattr(law.dist, "xk"):
+        return Empirical(law.dist.xk - law.dist.xk[0] + low, law.dist.pk)
+    for count in (2**8, 2**14, MAX_VALUES):
+        values = low + np.arange(min(count, high - low + 1))
+        probs = law.pmf(values)
+        if abs(probs.sum() - 1) < 1e-9 and (values[-1] == high or probs[-1] < 1e-40):
+            return Empirical(values, probs)
+    raise ValueError(
+        f"{name} is discrete and spreads over more than {MAX_VALUES:,} values: "
+        "use a continuous law"
+    )
+
+
+def _describe(law: Any) -> str:
+    given = [*map(str, law.args), *(f"{key}={value}" for key, value in law.kwds.items())]
+    return f"scipy.stats.{law.dist.name}({', '.join(given)})"

@@ -1,0 +1,111 @@
+"""A random choice among several laws."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from qtlib import arguments as args
+from qtlib.arguments import Array
+from qtlib.distributions.base import Distribution, Numbers, shares
+from qtlib.distributions.bounded import choose
+from qtlib.distributions.from_scipy import as_distribution
+from qtlib.distributions.phase_type import PhaseType, require_few_phases
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Mixture(Distribution):
+    """A value drawn from `laws[i]` with probability `probs[i]`.
+
+    Its cdf, its moments and its transform are the weighted averages of theirs. Its
+    variance is not: the spread of their means adds to it.
+
+    Examples
+    --------
+    >>> from qtlib import Deterministic, Exponential
+    >>> packet = Mixture([0.5, 0.5], [Deterministic(1), Exponential(rate=0.25)])
+    >>> packet.mean, packet.variance
+    (2.5, 10.25)
+    """
+
+    probs: Array
+    laws: tuple[Distribution, ...]
+
+    def __init__(self, probs: ArrayLike, laws: Iterable[Any]) -> None:
+        if not isinstance(laws, Iterable):
+            raise ValueError(f"laws must be a list of distributions, not {laws!r}")
+        laws = tuple(as_distribution(f"laws[{i}]", law) for i, law in enumerate(laws))
+        args.store(self, probs=shares("probs", probs, len(laws), "law"), laws=laws)
+
+    def __repr__(self) -> str:
+        return f"Mixture(probs={self.probs.tolist()}, laws={list(self.laws)})"
+
+    @property
+    def variance(self) -> float:
+        """The mean of the variances plus the variance of the means."""
+        mean = self.mean
+        if mean == math.inf:
+            return math.inf
+        return float(self._average(lambda law: law.variance + (law.mean - mean) ** 2))
+
+    def as_phase_type(self) -> PhaseType:
+        """The same law with the phases of its parts side by side, if they have phases."""
+        parts = [(p, to_phase_type("each of laws", law)) for p, law in self._parts]
+        require_few_phases(sum(law.phases for _, law in parts))
+        return PhaseType(
+            np.concatenate([p * law.initial for p, law in parts]),
+            scipy.linalg.block_diag(*(law.subgenerator for _, law in parts)),
+        )
+
+    @property
+    def _parts(self) -> list[tuple[float, Distribution]]:
+        # A law that is never chosen must not bring in its infinite moments.
+        return [(p, law) for p, law in zip(self.probs, self.laws, strict=True) if p > 0]
+
+    def _average(self, measure: Callable[[Distribution], Any]) -> Any:
+        return sum(p * measure(law) for p, law in self._parts)
+
+    @property
+    def _support(self) -> tuple[float, float]:
+        ends = [end for _, law in self._parts for end in law._support]
+        return min(ends), max(ends)
+
+    def _moment(self, k: int) -> float:
+        return self._average(lambda law: law.moment(k))
+
+    def _cdf(self, t: Array) -> Array:
+        return self._average(lambda law: law.cdf(t))
+
+    def _tail(self, t: Array) -> Array:
+        return self._average(lambda law: law.tail(t))
+
+    def _pdf(self, t: Array) -> Array:
+        return self._average(lambda law: law.pdf(t))
+
+    def _laplace(self, s: Numbers) -> Numbers:
+        return self._average(lambda law: law.laplace(s))
+
+    def _tail_laplace(self, s: Numbers) -> Numbers:
+        return self._average(lambda law: law.tail_laplace(s))
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Array:
+        chosen, values = choose(self.probs, n, rng), np.empty(n)
+        for place, law in enumerate(self.laws):
+            slots = np.flatnonzero(chosen == place)
+            values[slots] = law.sample(len(slots), rng)
+        return values
+
+
+def to_phase_type(name: str, law: Any) -> PhaseType:
+    """Return the argument called `name` as a `PhaseType`, or say why it is not one."""
+    law = as_distribution(name, law)
+    if not hasattr(law, "as_phase_type"):
+        raise ValueError(
+            f"{name} must be made of exponential phases, and {law!r} is not: "
+            "approximate it with fit_moments or fit_tail, or simulate a Queue"
+        )
+    return law.as_phase_type()
