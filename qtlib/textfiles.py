@@ -28,22 +28,8 @@ _NOT_TEXT = {
     (b"%PDF-", b"{\\rtf"): "a formatted document; save it as plain text",
     (b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\xc3\xd4", b"\n\r\r\n"): "a capture; export it as CSV",
 }
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp1257",
-    "mac_roman",
-    "cp850",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-]
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 850, 932, 949, 950)]
+_CODE_PAGES += ["mac_roman", "gb18030"]
 
 
 @dataclass(frozen=True)
@@ -93,28 +79,18 @@ class TextFile:
         """
         if self.declared_separator:
             return self.declared_separator
-        start = TextFile(self.text[:100_000], self.encoding)
-        scores = {mark: start._share_split_alike(mark) for mark in "\t;|,"}
+        unquoted = re.sub(r'"[^"]*"', "x", self.text[:100_000])
+        lines = [line for line in unquoted.splitlines() if line.strip(" \t;|,")]
+        scores = {mark: _split_alike(lines[:SAMPLE_ROWS], mark) for mark in "\t;|,"}
         best = max(scores.values())
         if best < 0.3:
             return None
         return next(mark for mark, score in scores.items() if score >= 0.66 * best)
 
-    def _share_split_alike(self, separator: str) -> float:
-        try:
-            rows = list(itertools.islice(self.rows(separator, strict=False), SAMPLE_ROWS))
-        except ValueError:
-            return 0.0
-        widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
-        return max(widths.values()) / len(rows) if widths else 0.0
-
-    def rows(
-        self, separator: str | None, strict: bool = True
-    ) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, separator: str | None) -> Iterator[tuple[int, list[str]]]:
         """Yield the line number and the cells of each row that is not empty.
 
         A separator of `" "` means any run of blanks, and None means one cell a row.
-        With `strict`, a quotation mark that is never closed is an error.
         """
         lines: Iterator[str] = io.StringIO(self.text, newline="")
         if separator == " ":
@@ -127,8 +103,7 @@ class TextFile:
         try:
             for cells in reader:
                 if "".join(cells).strip():
-                    spans_lines = reader.line_num > line
-                    if strict and spans_lines and self._ends_in_quotes(cells[-1]):
+                    if reader.line_num > line and self._ends_in_quotes(cells[-1]):
                         raise csv.Error("it runs to the end of the file")
                     yield line, cells
                 line = reader.line_num + 1
@@ -178,6 +153,12 @@ def decode(data: bytes, encoding: str | None = None) -> TextFile:
     if "\0" in text:
         raise ValueError("the file is not plain text: it holds zero bytes")
     return TextFile(text, codec, bom, guessed=not known)
+
+
+def _split_alike(lines: list[str], mark: str) -> float:
+    """The largest share of lines that hold `mark` equally often."""
+    counts = Counter(line.count(mark) for line in lines if mark in line)
+    return max(counts.values()) / len(lines) if counts else 0.0
 
 
 def _unmarked_unicode(data: bytes) -> str | None:
