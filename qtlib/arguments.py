@@ -1,4 +1,4 @@
-"""Checks of arguments. Each returns a clean value or raises an error that names the cause."""
+"""Checks of arguments: each returns a clean value, or an error names the cause."""
 
 import math
 import numbers
@@ -77,7 +77,7 @@ def points(name: str, values: ArrayLike) -> Array:
 
 
 def finite_array(name: str, values: ArrayLike, ndim: int = 1) -> Array:
-    """Return a read-only copy of a list (`ndim=1`) or a table (`ndim=2`) of finite numbers."""
+    """Return a read-only list (`ndim=1`) or table (`ndim=2`) of finite numbers."""
     array = points(name, values)
     if array.ndim != ndim or array.size == 0:
         shape = "list" if ndim == 1 else "table"

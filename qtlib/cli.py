@@ -1,0 +1,111 @@
+"""The `qtlib` command. Each subcommand loads what it needs, so that all start quickly."""
+
+import os
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.table import Table
+
+app = typer.Typer(
+    help="A Jupyter course on queueing theory.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+# No markup: file names and students' messages are shown exactly as they are.
+console = Console(markup=False, highlight=False, emoji=False)
+errors = Console(markup=False, highlight=False, emoji=False, stderr=True, soft_wrap=True)
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Report bad input in a sentence, not a traceback."""
+    try:
+        yield
+    except (ValueError, OSError) as error:
+        errors.print(f"Error: {error}", style="red")
+        raise typer.Exit(2) from None
+
+
+@app.command(context_settings={"ignore_unknown_options": True})
+def lab(
+    arguments: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[DIR] [JUPYTER OPTIONS]",
+            help="Your working folder (default: my-course), then options such as --port=8890.",
+        ),
+    ] = None,
+    solutions: Annotated[bool, typer.Option("--solutions", help="Copy these too.")] = False,
+) -> None:
+    """Copy the course to your own folder, keeping your work, and open it in JupyterLab."""
+    from qtlib.practice.workspace import lab_command, originals, update_workspace
+
+    options = list(arguments or [])
+    folder = Path(options.pop(0) if options and options[0][:1] != "-" else "my-course")
+    with plain_errors():
+        outdated = update_workspace(folder, originals(), solutions)
+    for name in outdated:
+        console.print(
+            f"A newer version of {name} exists. Yours has changes, so it was kept: "
+            "rename it and start again to get both.",
+            soft_wrap=True,
+        )
+    console.print(
+        f"Your work is in {folder.resolve()}. Press Ctrl+C to stop.", soft_wrap=True
+    )
+    command = lab_command(folder, options)
+    if os.name == "posix":
+        os.execv(command[0], command)  # so that Ctrl+C reaches Jupyter alone
+    raise typer.Exit(subprocess.call(command))
+
+
+@app.command()
+def check(
+    notebooks: Annotated[list[Path], typer.Argument(help="Exercise notebooks, as saved.")],
+    timeout: Annotated[float, typer.Option(min=1, help="Seconds allowed a cell.")] = 60,
+) -> None:
+    """Run exercise notebooks from top to bottom, and print a score by problem."""
+    from qtlib.practice.marking import mark_notebook
+
+    all_passed = True
+    for path in notebooks:
+        try:
+            marks = mark_notebook(path, timeout)
+        except ValueError as error:
+            errors.print(f"Cannot check {path}: {error}", style="red")
+            all_passed = False
+            continue
+        table = Table("problem", "points", "verdict")
+        table.columns[0].no_wrap = table.columns[1].no_wrap = True
+        for mark in marks:
+            points = f"{mark.earned:.3g} of {mark.problem.points:g}"
+            table.add_row(mark.problem.id, points, mark.remark or "passed")
+        earned, possible = (
+            sum(m.earned for m in marks),
+            sum(m.problem.points for m in marks),
+        )
+        console.print(table)
+        console.print(f"{path}: {earned:.3g} of {possible:g} points", soft_wrap=True)
+        all_passed &= not any(mark.remark for mark in marks)
+    raise typer.Exit(0 if all_passed else 1)
+
+
+@app.command()
+def build(
+    lessons: Annotated[
+        list[str] | None, typer.Argument(help="Lessons to run again, such as 06 or 06-mm1.")
+    ] = None,
+    only: Annotated[bool, typer.Option("--only", help="Touch no other chapter.")] = False,
+) -> None:
+    """For authors: regenerate exercises/, refresh solutions/ and run the lessons named."""
+    from qtlib.practice.build import build as rebuild
+
+    with plain_errors():
+        for path in rebuild(Path.cwd(), lessons or [], only):
+            console.print(f"wrote {path.relative_to(Path.cwd())}")

@@ -1,0 +1,1 @@
+"""Figures and widgets. Only this layer loads matplotlib and ipywidgets."""

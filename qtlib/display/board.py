@@ -1,0 +1,85 @@
+"""A figure that is wiped and drawn on again, which is far quicker than making a new one."""
+
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL.Image import Image
+
+from qtlib.display.pictures import DPI, render
+from qtlib.display.style import STYLE
+
+Drawing = Callable[..., str | None]
+
+
+class Board:
+    """A grid of axes that keeps its layout and its ticks from one drawing to the next."""
+
+    def __init__(self, grid: tuple[int, int], size: tuple[float, float]) -> None:
+        self.grid, self.size = grid, size
+        self.axes: list[Axes] = []
+
+    def paint(self, draw: Drawing, settings: dict[str, Any]) -> tuple[Image, str | None]:
+        """Call `draw` on clean axes. Return the pixels, and the caption that it gave."""
+        with matplotlib.rc_context(STYLE):
+            if self._can_wipe():
+                for ax in self.axes:
+                    _wipe(ax)
+            else:
+                self._start_afresh()
+            caption = draw(*self.axes, **settings)
+            pixels = render(self.canvas)
+            self.figure.set_layout_engine("none")
+            if self._labels_collide():
+                pixels = self._render_with_own_layout()
+        return pixels, caption
+
+    def _start_afresh(self) -> None:
+        self.figure = Figure(figsize=self.size, dpi=DPI)
+        self.canvas = FigureCanvasAgg(self.figure)
+        self.axes = list(self.figure.subplots(*self.grid, squeeze=False).flat)
+
+    def _can_wipe(self) -> bool:
+        """Twin axes, colour bars and named categories leave traces that a wipe would miss."""
+        if not self.axes or self.figure.axes != self.axes or self.figure.legends:
+            return False
+        return not any(ax.xaxis.have_units() or ax.yaxis.have_units() for ax in self.axes)
+
+    def _labels_collide(self) -> bool:
+        """Have longer tick labels pushed a y label off the page, or into the panel beside?"""
+        for i, ax in enumerate(self.axes):
+            edge = self.axes[i - 1].bbox.x1 if i % self.grid[1] else 0
+            if (
+                ax.axison
+                and ax.get_ylabel()
+                and ax.yaxis.label.get_window_extent().x0 < edge
+            ):
+                return True
+        return False
+
+    def _render_with_own_layout(self) -> Image:
+        usual = [ax.get_position(original=True) for ax in self.axes]
+        self.figure.set_layout_engine("constrained")
+        pixels = render(self.canvas)
+        self.figure.set_layout_engine("none")
+        for ax, position in zip(self.axes, usual, strict=True):
+            ax.set_position(position)
+            ax.set_in_layout(True)
+        return pixels
+
+
+def _wipe(ax: Axes) -> None:
+    """Do what `ax.clear()` does, but keep the ticks: making them is most of its cost."""
+    drawn = [*ax.lines, *ax.patches, *ax.collections, *ax.texts, *ax.images, *ax.artists]
+    for artist in [*drawn, *ax.tables, *ax.child_axes, *filter(None, [ax.get_legend()])]:
+        artist.remove()
+    ax.containers.clear()
+    ax.set_prop_cycle(STYLE["axes.prop_cycle"])
+    ax.set(title="", xlabel="", ylabel="", xscale="linear", yscale="linear", aspect="auto")
+    ax.set_axis_on()
+    ax.relim()
+    ax.set_xlim(0, 1, auto=True)
+    ax.set_ylim(0, 1, auto=True)

@@ -1,0 +1,104 @@
+"""`explore`: a drawing function and its controls make a widget."""
+
+from html import escape
+from typing import Any
+
+import ipywidgets
+
+from qtlib.arguments import UnstableError
+from qtlib.display.board import Board, Drawing
+from qtlib.display.controls import Control
+from qtlib.display.pictures import page_width, png, still
+
+
+class Explorer:
+    """A live picture. It owns its figure and its controls, and shares nothing.
+
+    The browser sends a control's next value only when the kernel has dealt with the last
+    one, so the values that a slider passes in the meantime are never drawn.
+    """
+
+    def __init__(
+        self, draw: Drawing, alt: str, board: Board, controls: dict[str, Control]
+    ) -> None:
+        self.draw, self.alt, self.board, self.controls = draw, alt, board, controls
+        self.picture = ipywidgets.Image(format="png", tooltip=alt)
+        self.caption = ipywidgets.HTML()
+        self.widget = ipywidgets.VBox([*controls.values(), self.picture, self.caption])
+        self.pixels: Any = None
+        self.redraw()
+        for control in controls.values():
+            control.observe(lambda change: self.redraw(), names="index")
+
+    def redraw(self) -> None:
+        """Draw the picture for the present settings of the controls."""
+        settings = {name: _chosen(control) for name, control in self.controls.items()}
+        try:
+            self.pixels, caption = self.board.paint(self.draw, settings)
+        except UnstableError as error:
+            self._say(f"With these settings {error}.", dim=True)
+            return
+        except Exception as error:
+            # JupyterLab hides the traceback of a callback in its log, so say it here too.
+            self._say(f"The drawing failed. {type(error).__name__}: {error}", dim=True)
+            raise
+        self.picture.value = png(self.pixels, small=False)
+        self.picture.width = page_width(self.pixels)
+        self._say(caption if isinstance(caption, str) else "", dim=False)
+
+    def _say(self, sentence: str, dim: bool) -> None:
+        self.caption.value = escape(sentence)
+        self.picture.layout.visibility = "hidden" if dim else "visible"
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        # A page shows the live widget if it can, and the still picture if it cannot.
+        live = self.widget._repr_mimebundle_(**kwargs)
+        if self.pixels is None:
+            return {**live, "text/plain": self.caption.value}
+        data, metadata = still(self.pixels, self.alt)
+        return {**live, **data}, metadata
+
+
+def _chosen(control: Control) -> Any:
+    option = control.options[control.index]
+    return option[1] if isinstance(option, tuple) else option
+
+
+def explore(
+    draw: Drawing,
+    /,
+    *,
+    alt: str = "An interactive figure",
+    panels: int | tuple[int, int] = 1,
+    size: tuple[float, float] = (8, 3.3),
+    **controls: Control,
+) -> Explorer:
+    """Make a figure that redraws itself when a control moves.
+
+    Parameters
+    ----------
+    draw : function
+        Takes one matplotlib axes a panel, then the value of each control by name. It may
+        return a sentence to show under the picture. If it raises `UnstableError`, the
+        widget says so in place of the picture.
+    alt : str
+        What the figure shows, for a reader who cannot see it.
+    panels : int or (rows, columns)
+        How many axes `draw` takes; a single number means side by side.
+    size : (width, height)
+        In inches.
+    **controls
+        A `slider` or a `menu` for each remaining argument of `draw`.
+
+    Examples
+    --------
+    >>> import qtlib as qt
+    >>> def law(ax, load):
+    ...     ax.bar(range(10), qt.MM1(load, 1).pmf(range(10)))
+    >>> widget = explore(law, load=qt.slider("load ρ", [0.2, 0.5, 0.8]))
+    """
+    for name, control in controls.items():
+        if not isinstance(control, Control):
+            raise ValueError(f"{name} must be a qt.slider or a qt.menu, not {control!r}")
+    grid = (1, panels) if isinstance(panels, int) else panels
+    return Explorer(draw, alt, Board(grid, size), controls)

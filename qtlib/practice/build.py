@@ -1,0 +1,103 @@
+"""`qtlib build`: keep exercises, solutions and stored outputs in step with their sources."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import nbformat
+from jupyter_client import KernelManager
+from jupyter_client.kernelspec import KernelSpecManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from nbformat import NotebookNode
+
+from qtlib.practice import bank
+from qtlib.practice.notebook_files import new_notebook, notebook_bytes, write_safely
+from qtlib.practice.sheets import exercise_sheet, solution_sheet
+
+LIVE_WIDGET = "application/vnd.jupyter.widget-view+json"
+COMPARED, IGNORED = "nbval-check-output", "nbval-ignore-output"
+
+
+def build(root: Path, lessons: Sequence[str], only: bool = False) -> Iterator[Path]:
+    """Rebuild the notebooks under `root`, and yield each file that changes.
+
+    The lessons named, and their solutions, are run again. With `only`, the exercises and
+    solutions of other chapters are left alone.
+    """
+    if not (root / "course").is_dir() or not (root / "qtlib" / "problems").is_dir():
+        raise ValueError(
+            "run this in the project's own folder, which holds course/ and qtlib/"
+        )
+    paths = [_find_lesson(root, name) for name in lessons]
+    named = {path.stem.partition("-")[2] for path in paths}
+    for topic in sorted(named.intersection(bank.topics()) if only else bank.topics()):
+        chapter = bank.load_chapter(topic)
+        file = f"{chapter.name}.ipynb"
+        yield from _save(root / "exercises" / file, exercise_sheet(chapter))
+        path = root / "solutions" / file
+        solutions = solution_sheet(
+            chapter, _read(path) if path.exists() else new_notebook([])
+        )
+        yield from _save(path, _execute(solutions, path) if topic in named else solutions)
+    for path in paths:
+        yield from _save(path, _finish_lesson(_execute(_read(path), path)))
+
+
+def fingerprint(notebook: NotebookNode) -> str:
+    """A digest of a lesson's code. It is stored with the outputs that this code gave."""
+    code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    return hashlib.sha256(repr(code).encode()).hexdigest()[:16]
+
+
+def _find_lesson(root: Path, name: str) -> Path:
+    """Find a lesson by its number, its name or its path."""
+    for path in (root / "course").glob("*.ipynb"):
+        if Path(name).stem in (path.stem, path.stem[:2]):
+            return path
+    raise ValueError(f"course/ has no lesson {name!r}")
+
+
+def _read(path: Path) -> NotebookNode:
+    return nbformat.read(path, as_version=4)
+
+
+def _save(path: Path, notebook: NotebookNode) -> Iterator[Path]:
+    content = notebook_bytes(notebook)
+    if not path.exists() or path.read_bytes() != content:
+        write_safely(path, content)
+        yield path
+
+
+def _execute(notebook: NotebookNode, path: Path) -> NotebookNode:
+    # With no folders to search for kernels, "python3" is the Python that runs this.
+    manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    manager.client_class = "jupyter_client.asynchronous.AsyncKernelClient"
+    client = NotebookClient(
+        notebook,
+        manager,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+    )
+    try:
+        client.execute(cwd=str(path.parent), cleanup_kc=True)
+    except CellExecutionError as error:
+        raise ValueError(f"{path.parent.name}/{path.name} fails:\n{error}") from None
+    return new_notebook(notebook.cells)
+
+
+def _finish_lesson(lesson: NotebookNode) -> NotebookNode:
+    """Keep each widget's still picture, and have nbval compare every printed number."""
+    for i, cell in enumerate(lesson.cells):
+        cell.id = f"cell-{i}"
+        tags = [
+            tag for tag in cell.metadata.get("tags", []) if tag not in (COMPARED, "widget")
+        ]
+        bundles = [output.get("data", {}) for output in cell.get("outputs", [])]
+        if [bundle.pop(LIVE_WIDGET) for bundle in bundles if LIVE_WIDGET in bundle]:
+            tags.append("widget")
+        elif IGNORED not in tags and any("image/png" not in bundle for bundle in bundles):
+            tags.append(COMPARED)
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+    return new_notebook(lesson.cells, qtlib={"outputs_of": fingerprint(lesson)})

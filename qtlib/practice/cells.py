@@ -1,0 +1,70 @@
+"""The cells in which a problem is set, in exercises, solutions and handouts alike."""
+
+import hashlib
+import re
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from qtlib.practice.answers import Choice, describe_shape, read_numbers
+from qtlib.practice.form import PROBLEM_ID, Answer, Problem
+from qtlib.practice.functions import Function
+from qtlib.practice.units import SHARES
+
+# Every answer cell opens with this line. It keeps `given` right when cells are run out of
+# order, and it identifies the cell when an editor has dropped the metadata.
+ANSWER_LINE = re.compile(rf"""^given = qt\.given\(["']({PROBLEM_ID})["']\)""", re.MULTILINE)
+IMPORTS = "import math\n\nimport numpy as np\nimport scipy\n\nimport qtlib as qt"
+
+
+def make_cell(role: str, source: str, problem_id: str = "", *, code: bool) -> NotebookNode:
+    """Return a cell that is tagged with its role, and whose id is the same in every build."""
+    cell = new_code_cell(source) if code else new_markdown_cell(source)
+    cell.id = hashlib.sha256(f"{role} {problem_id}".encode()).hexdigest()[:12]
+    cell.metadata.tags = [role]
+    if problem_id:
+        cell.metadata.qtlib = {"problem": problem_id}
+    return cell
+
+
+def statement_cell(problem: Problem, number: int) -> NotebookNode:
+    """The heading and the text of a problem."""
+    points = f"{problem.points:g} point{'s' * (problem.points != 1)}"
+    text = f"## {number}. {problem.title}\n\n*{problem.level}, {points}*\n\n{problem.statement}"
+    return make_cell("statement", text, problem.id, code=False)
+
+
+def answer_cell(problem: Problem) -> NotebookNode:
+    """The cell that the student fills in."""
+    source = f'given = qt.given("{problem.id}")'
+    gap = "\n\n"
+    for name, part in problem.draw(1).answers.items():
+        if isinstance(part, Function):
+            source += f"\n\n\ndef {name}({', '.join(part.parameters)}):\n    return ..."
+            gap = "\n\n\n"
+        else:
+            source += f"{gap}{name} = ...  # {_form(part)}"
+            gap = "\n"
+    return make_cell("answer", source, problem.id, code=True)
+
+
+def _form(part: Answer) -> str:
+    if isinstance(part, Choice):
+        return "one of " + ", ".join(f'"{letter}"' for letter in part.letters)
+    assert not isinstance(part, Function)
+    many = read_numbers(part.value).shape
+    form = describe_shape(many).split(" of ")[0] if many else ""
+    if part.unit in SHARES:
+        return (
+            f"{form}, each between 0 and 1" if many else f"a {part.unit}, between 0 and 1"
+        )
+    return ", ".join(filter(None, [form, part.unit])) or "a number"
+
+
+def check_cell(problem: Problem) -> NotebookNode:
+    """The cell that checks the answer, laid out as a formatter would."""
+    arguments = [f'"{problem.id}"', *problem.draw(1).answers]
+    source = f"qt.check({', '.join(arguments)})"
+    if len(source) > 92:
+        source = "qt.check(\n" + "".join(f"    {item},\n" for item in arguments) + ")"
+    return make_cell("check", source, problem.id, code=True)

@@ -1,0 +1,141 @@
+"""The form of a problem: a statement, and a function that draws its numbers."""
+
+import inspect
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qtlib import arguments as args
+from qtlib.practice.answers import Choice, Number
+from qtlib.practice.dice import Dice, Redraw
+from qtlib.practice.functions import Function
+from qtlib.practice.plain import plain
+
+Answer = Number | Choice | Function
+PROBLEM_ID = r"[a-z0-9][a-z0-9-]*/[a-z0-9][a-z0-9-]*"
+LEVELS = ("warm-up", "core", "challenge")
+KINDS = ("calculation", "word", "function", "simulation", "data", "concept")
+MAX_REDRAWS = 500
+
+
+@dataclass(frozen=True)
+class Task:
+    """One draw of a problem.
+
+    Parameters
+    ----------
+    givens : dict
+        For each name, a (value, unit) pair. A value is a number, text or a list.
+    answers : dict
+        For each name that the student must set, a `Number`, `Choice` or `Function`.
+        The parts share the problem's points equally.
+    """
+
+    givens: Mapping[str, tuple[Any, str]]
+    answers: Mapping[str, Answer]
+
+    def __post_init__(self) -> None:
+        for name in [*self.givens, *self.answers]:
+            if not name.isidentifier():
+                raise ValueError(f"{name!r} cannot be the name of a Python variable")
+        for name, pair in self.givens.items():
+            if not (
+                isinstance(pair, tuple) and len(pair) == 2 and isinstance(pair[1], str)
+            ):
+                raise ValueError(
+                    f"the given {name} must be a (value, unit) pair, not {pair!r}"
+                )
+        if not self.answers:
+            raise ValueError("a task needs at least one answer")
+        for name, answer in self.answers.items():
+            if not isinstance(answer, Answer):
+                raise ValueError(f"the answer {name} must be a Number, Choice or Function")
+        args.store(
+            self, givens={k: (plain(v), unit) for k, (v, unit) in self.givens.items()}
+        )
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A problem that can be set again and again with new numbers. Make one with `problem`."""
+
+    id: str
+    title: str
+    statement: str
+    points: float
+    level: str
+    kind: str
+    hints: Sequence[str]
+    make_task: Callable[[Dice], Task]
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(PROBLEM_ID, self.id):
+            raise ValueError(f"an id looks like 'mm1/link-delay', not {self.id!r}")
+        if not self.statement:
+            raise ValueError(f"{self.id} needs a statement, as its function's docstring")
+        if self.level not in LEVELS or self.kind not in KINDS:
+            raise ValueError(
+                f"{self.id}: level is one of {LEVELS}, and kind one of {KINDS}"
+            )
+        args.positive("points", self.points)
+
+    def draw(self, seed: int | str) -> Task:
+        """Draw numbers on which every known mistake can be told from the right answer."""
+        dice = Dice(f"{self.id} {seed}")
+        cause = ""
+        for _ in range(MAX_REDRAWS):
+            try:
+                task = self.make_task(dice)
+            except Redraw:
+                cause = cause or "a dice.require never holds"
+                continue
+            muddled = [name for name, part in task.answers.items() if not part.is_telling()]
+            if not muddled:
+                return task
+            cause = (
+                f"a mistake of {muddled[0]} is too close to the answer or to another one"
+            )
+        raise ValueError(f"{self.id} found no numbers in {MAX_REDRAWS} tries: {cause}")
+
+
+def problem(
+    id: str,
+    title: str,
+    *,
+    points: float = 1,
+    level: str = "core",
+    kind: str = "calculation",
+    hints: Sequence[str] = (),
+) -> Callable[[Callable[[Dice], Task]], Problem]:
+    """Make a `Problem` of a function that takes `Dice` and returns a `Task`.
+
+    The function's docstring is the statement, in Markdown.
+
+    Parameters
+    ----------
+    id : str
+        "topic/name". Notebooks and keys refer to it, so it never changes.
+    title : str
+    points : float
+    level : {"warm-up", "core", "challenge"}
+    kind : {"calculation", "word", "function", "simulation", "data", "concept"}
+    hints : list of str
+        In Markdown, the gentlest first.
+
+    Examples
+    --------
+    >>> @problem("shop/load", "A busy till")
+    ... def load(dice):
+    ...     "Each of `rate` customers an hour takes a minute. Find the `load`."
+    ...     rate = dice.whole(20, 50)
+    ...     return Task({"rate": (rate, "per h")}, {"load": Number(rate / 60, "fraction")})
+    >>> list(load.draw(seed=1).givens)
+    ['rate']
+    """
+
+    def define(make_task: Callable[[Dice], Task]) -> Problem:
+        statement = inspect.getdoc(make_task) or ""
+        return Problem(id, title, statement, points, level, kind, tuple(hints), make_task)
+
+    return define

@@ -1,0 +1,154 @@
+"""What a student calls: `given`, `check`, `hint` and `score`."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from qtlib import arguments as args
+from qtlib.practice import bank
+from qtlib.practice.answers import UNANSWERED, Verdict
+from qtlib.practice.feedback import Givens, Note, Table, fail
+from qtlib.practice.form import Task
+
+
+def earned(points: float, verdicts: Mapping[str, Verdict]) -> float:
+    """The points for a problem, whose parts count equally."""
+    return points * (sum(verdict.credit for verdict in verdicts.values()) / len(verdicts))
+
+
+def match_answers(
+    names: Sequence[str], in_order: Sequence[Any], by_name: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Pair the arguments of `check` with a problem's parts. A missing one is `...`."""
+    if len(in_order) > len(names) or not set(by_name) <= set(names[len(in_order) :]):
+        raise ValueError(f"this problem takes these answers, once each: {', '.join(names)}")
+    return (
+        dict.fromkeys(names, ...) | dict(zip(names, in_order, strict=False)) | dict(by_name)
+    )
+
+
+class Session:
+    """The state of one notebook: which numbers are out, which hints, and what was earned."""
+
+    def __init__(self, log: Path | None = None) -> None:
+        self.log = log  # where `qtlib check` reads the verdicts
+        self.drawn: dict[str, tuple[int, Task]] = {}
+        self.hints_open: dict[str, int] = {}
+        self.earned: dict[str, float] = {}
+
+    def _draw(self, problem_id: str, attempt: int | None = None) -> tuple[int, Task]:
+        present = self.drawn[problem_id][0] if problem_id in self.drawn else None
+        attempt = (present or 1) if attempt is None else args.whole("attempt", attempt)
+        if attempt != present:
+            self.drawn[problem_id] = attempt, bank.load_problem(problem_id).draw(attempt)
+            self.earned.pop(problem_id, None)
+        return self.drawn[problem_id]
+
+    def given(self, problem_id: str, attempt: int | None) -> Givens:
+        attempt, task = self._draw(problem_id, attempt)
+        return Givens(f"Your numbers (attempt {attempt})", task.givens)
+
+    def check(
+        self, problem_id: str, in_order: Sequence[Any], by_name: dict[str, Any]
+    ) -> None:
+        points, parts = (
+            bank.load_problem(problem_id).points,
+            self._draw(problem_id)[1].answers,
+        )
+        answers = match_answers(list(parts), in_order, by_name)
+        verdicts = {name: part.judge(answers[name]) for name, part in parts.items()}
+        self._record(problem_id, earned(points, verdicts), verdicts)
+        lines = [
+            f"{'✓' if verdict.credit == 1 else '✗'} {name}: {verdict.message}"
+            for name, verdict in verdicts.items()
+        ]
+        tally = f"{self.earned[problem_id]:.3g} of {points:g} point{'s' * (points != 1)}."
+        if all(verdict.credit == 1 for verdict in verdicts.values()):
+            print(*lines, tally, sep="\n")
+        elif all(verdict.message == UNANSWERED for verdict in verdicts.values()):
+            fail(
+                f"{UNANSWERED} Replace each ... in the cell above, run it, then run this one."
+            )
+        else:
+            fail("\n".join([*lines, f'{tally} For a hint, run qt.hint("{problem_id}")']))
+
+    def _record(self, problem_id: str, points: float, verdicts: dict[str, Verdict]) -> None:
+        self.earned[problem_id] = points
+        if self.log:
+            wrong = {name: v.message for name, v in verdicts.items() if v.credit < 1}
+            with self.log.open("a", encoding="utf-8") as file:
+                print(
+                    json.dumps({"id": problem_id, "earned": points, "wrong": wrong}),
+                    file=file,
+                )
+
+    def hints(self, problem_id: str) -> Sequence[str]:
+        return bank.load_problem(problem_id).hints
+
+    def hint(self, problem_id: str) -> Note:
+        hints = self.hints(problem_id)
+        count = min(self.hints_open.get(problem_id, 0) + 1, len(hints))
+        self.hints_open[problem_id] = count
+        lines = [f"**Hint {i + 1} of {len(hints)}.** {hints[i]}" for i in range(count)]
+        if count < len(hints):
+            lines.append("*Run this cell again for the next hint.*")
+        return Note("\n\n".join(lines) or "This problem has no hints.")
+
+    def score(self, topic: str) -> Table:
+        problems = bank.load_chapter(topic).problems
+        rows = []
+        for problem in problems:
+            points = self.earned.get(problem.id)
+            mark = (
+                "not checked"
+                if points is None
+                else "✓"
+                if points == problem.points
+                else "✗"
+            )
+            rows.append((problem.title, f"{points or 0:.3g} of {problem.points:g}", mark))
+        total = sum(self.earned.get(problem.id, 0) for problem in problems)
+        caption = f"Score: {total:.3g} of {sum(problem.points for problem in problems):g}"
+        return Table(caption, ("problem", "points", ""), rows)
+
+
+current = Session()  # a homework handout puts its own kind of session here
+
+
+def given(problem_id: str, attempt: int | None = None) -> Givens:
+    """Return the numbers of a problem.
+
+    Parameters
+    ----------
+    problem_id : str
+    attempt : int, optional
+        Each attempt has its own numbers, the same on every machine. Without this argument
+        you get the attempt that you chose last, or the first.
+
+    Examples
+    --------
+    >>> numbers = given("mm1/link-delay", attempt=2)
+    >>> numbers.packet_rate > 0
+    True
+    """
+    return current.given(problem_id, attempt)
+
+
+def check(problem_id: str, /, *answers: Any, **named_answers: Any) -> None:
+    """Check the answers to a problem, in order or by name, and diagnose any that is wrong.
+
+    In a notebook a wrong answer fails its cell, and the cells below still run. Anywhere
+    else it raises an `AssertionError`.
+    """
+    current.check(problem_id, answers, named_answers)
+
+
+def hint(problem_id: str) -> Note:
+    """Open the next hint of a problem."""
+    return current.hint(problem_id)
+
+
+def score(topic: str) -> Table:
+    """Add up the latest checks of a chapter's problems, as in `score("mm1")`."""
+    return current.score(topic)

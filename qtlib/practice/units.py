@@ -1,0 +1,50 @@
+"""Recognise an answer that is right but for its unit."""
+
+SECONDS = {"µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "days": 86400.0}
+TIME_NAMES = {
+    "µs": "microseconds",
+    "ms": "milliseconds",
+    "s": "seconds",
+    "min": "minutes",
+    "h": "hours",
+    "days": "days",
+}
+BITS = {"bits": 1.0, "bytes": 8.0, "kb": 1e3, "kB": 8e3, "Mb": 1e6, "MB": 8e6, "Gb": 1e9}
+BIT_RATES = {"b/s": 1.0, "kb/s": 1e3, "Mb/s": 1e6, "Gb/s": 1e9}
+SHARES = ("probability", "fraction")
+
+
+def unit_slips(unit: str) -> list[tuple[float, str]]:
+    """Return the factors by which a slip of unit would scale an answer, with diagnoses.
+
+    >>> dict(unit_slips("s"))[1000]
+    'That looks like milliseconds; the question asks for seconds.'
+    """
+    if unit in SHARES:
+        return [(100, f"That looks like a percentage; give a {unit}, between 0 and 1.")]
+    for sizes in (SECONDS, BITS, BIT_RATES):
+        if unit in sizes:
+            return [
+                (
+                    sizes[unit] / size,
+                    _slip(TIME_NAMES.get(u, u), TIME_NAMES.get(unit, unit)),
+                )
+                for u, size in sizes.items()
+                if u != unit
+            ]
+    _, slash, per = unit.replace("per ", "/").rpartition("/")
+    if slash and per in SECONDS:
+        return [
+            (size / SECONDS[per], _slip(_rate_name(other), _rate_name(per)))
+            for other, size in SECONDS.items()
+            if other != per
+        ]
+    return []
+
+
+def _rate_name(time_unit: str) -> str:
+    return f"a rate per {TIME_NAMES[time_unit].removesuffix('s')}"
+
+
+def _slip(used: str, asked: str) -> str:
+    return f"That looks like {used}; the question asks for {asked}."

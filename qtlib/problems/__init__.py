@@ -1,0 +1,1 @@
+"""The bank of problems: one module a chapter, and nothing but content."""

@@ -1,0 +1,76 @@
+"""Set the course up, then open it.
+
+python run.py                open the course in JupyterLab
+python run.py --solutions    the same, with the worked solutions
+python run.py test           run the tests
+python run.py check FILE     or any other qtlib command
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENV = ROOT / ".course-env"
+PYTHON = str(ENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+STAMP = ENV / "installed.txt"  # written last, so a set-up that was cut short has none
+COMMANDS = ("lab", "check", "build", "problems", "assign", "grade", "--help")
+WARM_UP = "import matplotlib.pyplot, qtlib.simulation; qtlib.simulation.warm_up()"
+
+
+def set_up(for_tests: bool) -> None:
+    """Make the environment, unless it is complete and nothing that it rests on has changed."""
+    recipe = b"".join(
+        (ROOT / f).read_bytes() for f in ("pyproject.toml", "constraints.txt")
+    )
+    base = hashlib.sha256(recipe + f"{ROOT} {sys.version}".encode()).hexdigest()
+    done = STAMP.read_text().split() if STAMP.exists() and Path(PYTHON).exists() else []
+    if base in done and ("tests" in done or not for_tests):
+        return
+    print("Setting up. This takes a few minutes, once.", flush=True)
+    STAMP.unlink(missing_ok=True)
+    if base not in done:
+        venv.create(ENV, clear=True, with_pip=True, symlinks=os.name != "nt")
+    package = ".[test]" if for_tests else "."
+    install = [PYTHON, "-m", "pip", "install", "-c", "constraints.txt", "-e", package]
+    subprocess.run(install, cwd=ROOT, check=True)
+    print("Compiling the simulator.", flush=True)
+    subprocess.run([PYTHON, "-c", WARM_UP], cwd=ROOT, check=True)
+    STAMP.write_text(f"{base} tests" if for_tests else base)
+
+
+def main(arguments: list) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(
+            f"The course needs Python 3.11 or later; this is {sys.version.split()[0]}."
+        )
+    first = arguments[0] if arguments else "-"
+    try:
+        set_up(for_tests=first == "test")
+    except KeyboardInterrupt:
+        sys.exit("\nSet-up was interrupted. Run the same command to start it again.")
+    except (subprocess.CalledProcessError, OSError) as error:
+        sys.exit(
+            f"Set-up failed: {error}\nMend the cause above, then run this command again."
+        )
+    if first == "test":
+        os.chdir(ROOT)
+        command = [PYTHON, "-m", "pytest", "-n", "auto", "--dist=worksteal", *arguments[1:]]
+    elif first in COMMANDS:
+        command = [PYTHON, "-m", "qtlib", *arguments]
+    else:
+        folder = [str(ROOT / "my-course")] if first.startswith("-") else []
+        command = [PYTHON, "-m", "qtlib", "lab", *folder, *arguments]
+    if os.name == "posix":
+        os.execv(PYTHON, command)  # so that Ctrl+C reaches that program alone
+    try:
+        return subprocess.call(command)
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
