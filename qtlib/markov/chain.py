@@ -1,0 +1,227 @@
+"""What chains in discrete and in continuous time have in common."""
+
+import bisect
+import itertools
+import reprlib
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qtlib import arguments as args
+from qtlib.arguments import Array
+from qtlib.markov import matrices, structure
+from qtlib.markov.elimination import Weights, balance
+from qtlib.measures import Model, format_value, html_table
+
+MAX_DENSE = 1000  # a rule with more states gives a sparse matrix
+MAX_PATH = 10_000_000
+ROWS_SHOWN = 20
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Chain(Model):
+    """A Markov chain on finitely many labelled states. See `DTMC` and `CTMC`.
+
+    Wherever a method takes `start`, it may be a state, a dict {state: probability}, or a
+    list of probabilities in the order of `states`. Wherever it takes `targets`, they may be
+    a state, a list or set of states, or a function that is true of the states meant.
+    """
+
+    states: list[Any]
+    _moves: Any  # sparse: P, or Q without its diagonal
+    _dense: bool
+
+    meanings: ClassVar[dict[str, str]] = {"stationary": "share of time in each state"}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({len(self.states):,} states)"
+
+    def _repr_html_(self) -> str:
+        try:
+            law = self.stationary
+        except ValueError as reason:
+            return html_table(f"{self!r}: {reason}", (), ())
+        shown = zip(self.states[:ROWS_SHOWN], law, strict=False)
+        rows = [(str(state), format_value(share)) for state, share in shown]
+        if len(law) > ROWS_SHOWN:
+            rows.append(("all others", format_value(law[ROWS_SHOWN:].sum())))
+        return html_table(repr(self), ("state", "stationary probability"), rows)
+
+    def transitions(self) -> Iterator[tuple[Any, Any, float]]:
+        """Yield each arrow of the state diagram: (from, to, rate or probability)."""
+        moves = self._moves.tocoo()
+        for row, column, value in zip(moves.row, moves.col, moves.data, strict=True):
+            yield self.states[row], self.states[column], float(value)
+
+    @property
+    def classes(self) -> list[list[Any]]:
+        """The communicating classes: groups of states that can all reach one another."""
+        return [self._labels(group) for group in self._classes[0]]
+
+    @property
+    def closed_classes(self) -> list[list[Any]]:
+        """The classes that cannot be left. Their states are recurrent; no others are."""
+        return [self._labels(group) for group in self._classes[1]]
+
+    @property
+    def is_irreducible(self) -> bool:
+        """Whether every state can reach every other."""
+        return len(self._classes[0]) == 1
+
+    @cached_property
+    def stationary(self) -> Array:
+        """π, the long-run share of time in each state, in the order of `states`.
+
+        It solves π P = π, or π Q = 0. Probabilities down to 1e-300 keep their relative
+        accuracy. A chain with several closed classes has no single π: that is an error.
+        """
+        law = np.zeros(len(self.states))
+        law[self._recurrent] = self._weights.normalized()
+        law.flags.writeable = False
+        return law
+
+    def probability(self, targets: Any) -> float:
+        """The stationary probability of a state, of some states, or of a condition."""
+        return min(float(self.stationary[self._marked(targets)].sum()), 1.0)
+
+    def mean(self, function: Callable[[Any], ArrayLike]) -> Any:
+        """The stationary mean of function(state), which may be a number or several."""
+        values = args.points("function(state)", [function(s) for s in self.states])  # type: ignore[arg-type]
+        recurrent = self._recurrent
+        return args.scalar_or_array(
+            np.tensordot(self.stationary[recurrent], values[recurrent], axes=1)
+        )
+
+    @property
+    def is_reversible(self) -> bool:
+        """Whether π_i q_ij = π_j q_ji for every pair of states, to nine digits."""
+        rates = self._rates[self._recurrent][:, self._recurrent]
+        if rates.nnz == 0:
+            return True
+        (i, j), (fraction, power) = rates.nonzero(), self._weights
+        with np.errstate(all="ignore"):  # a move with no way back gives inf or NaN
+            ratio = fraction[i] * rates[i, j] / (fraction[j] * rates[j, i])
+            return bool((np.abs(np.ldexp(ratio, power[i] - power[j]) - 1) < 1e-9).all())
+
+    def mean_passage_time(self, start: Any, targets: Any) -> float:
+        """Mean time, or number of steps, from `start` until the chain is in `targets`.
+
+        It is 0 if the chain starts there, and `inf` if it may never get there.
+        """
+        return self._first_passage(start, self._marked(targets))[0]
+
+    def absorption_probabilities(self, start: Any, targets: Any = None) -> dict[Any, float]:
+        """For each of `targets`, the probability that it is the first of them reached.
+
+        By default the targets are the states of the closed classes, and the answer says
+        where the chain is trapped. If it may miss every target, the sum is below 1.
+        """
+        if targets is None:
+            targets = list(itertools.chain.from_iterable(self.closed_classes))
+        marked = self._marked(targets)
+        chances = self._first_passage(start, marked)[1].tolist()
+        return dict(zip(self._labels(np.flatnonzero(marked)), chances, strict=True))
+
+    def _first_passage(self, start: Any, marked: Any) -> tuple[float, Array]:
+        if not marked.any():
+            raise ValueError("targets must include at least one state of the chain")
+        return structure.first_passage(self._rates, self._initial(start), marked)
+
+    @cached_property
+    def _rates(self) -> Any:
+        return matrices.off_diagonal(self._moves)
+
+    @cached_property
+    def _classes(self) -> tuple[list[Any], list[Any]]:
+        return structure.communicating(self._moves)
+
+    @property
+    def _recurrent(self) -> Any:
+        """The indices of the one closed class."""
+        closed = self._classes[1]
+        if len(closed) > 1:
+            raise ValueError(
+                f"the chain has {len(closed):,} closed classes, "
+                f"{reprlib.repr(self.closed_classes)}, so its long run depends on where it "
+                "starts. See absorption_probabilities and transient"
+            )
+        return closed[0]
+
+    @cached_property
+    def _weights(self) -> Weights:
+        return balance(self._rates[self._recurrent][:, self._recurrent])
+
+    @cached_property
+    def _index(self) -> dict[Any, int]:
+        return {state: i for i, state in enumerate(self.states)}
+
+    def _labels(self, indices: Iterable[int]) -> list[Any]:
+        return [self.states[i] for i in indices]
+
+    def _find(self, state: Any) -> int:
+        if matrices.require_label(state) not in self._index:
+            raise ValueError(
+                f"{state!r} is not among the states, {reprlib.repr(self.states)}"
+            )
+        return self._index[state]
+
+    def _marked(self, targets: Any) -> Any:
+        """True or false for each state. A tuple is always one label, never several."""
+        if callable(targets):
+            return np.array([bool(targets(state)) for state in self.states])
+        several = isinstance(targets, Iterable) and not isinstance(targets, str | tuple)
+        if isinstance(targets, frozenset) and targets in self._index:
+            several = False
+        marked = np.zeros(len(self.states), dtype=bool)
+        marked[[self._find(state) for state in (targets if several else [targets])]] = True
+        return marked
+
+    def _initial(self, start: Any) -> Array:
+        """The law of the first state."""
+        if isinstance(start, Hashable):
+            start = {matrices.require_label(start): 1.0}
+        if isinstance(start, Mapping):
+            law = np.zeros(len(self.states))
+            for state, chance in start.items():
+                law[self._find(state)] = args.probability("start", chance)
+        else:
+            law = args.non_negative_array("start", start)
+        if len(law) != len(self.states) or abs(law.sum() - 1) > matrices.ROW_TOLERANCE:
+            raise ValueError(
+                f"start must be a state, or probabilities for the {len(self.states)} states "
+                f"that sum to 1; these {len(law)} numbers sum to {law.sum():.12g}"
+            )
+        return law / law.sum()
+
+    def _laws(self, t: ArrayLike, solve: Callable[[Array], Array]) -> Array:
+        """Check the times, and give the laws that `solve` finds the shape of `t`."""
+        t = args.points("t", t)
+        if not ((t >= 0) & np.isfinite(t)).all():
+            raise ValueError(
+                "t must be finite and not negative. For t = inf, use stationary"
+            )
+        laws = solve(t.ravel()) if t.size else np.zeros(0)
+        return laws.reshape(*t.shape, len(self.states))
+
+    def _walk(self, start: Any, rng: np.random.Generator) -> Iterator[int]:
+        """Yield the index of each state entered, until one has no move at all."""
+        moves = self._moves
+
+        @cache
+        def choices(state: int) -> tuple[list[int], list[float]]:
+            row = slice(moves.indptr[state], moves.indptr[state + 1])
+            bounds = np.cumsum(moves.data[row])
+            return moves.indices[row].tolist(), (bounds[:-1] / bounds[-1:]).tolist()
+
+        state = int(rng.choice(len(self.states), p=self._initial(start)))
+        while True:
+            for draw in rng.random(1024).tolist():
+                yield state
+                targets, bounds = choices(state)
+                if not targets:
+                    return
+                state = targets[bisect.bisect(bounds, draw)]
