@@ -40,7 +40,7 @@ def birth_death_stationary(births: ArrayLike, deaths: ArrayLike) -> Array:
 
 
 def _running_products(up: Array, down: Array) -> Array:
-    """1, up[0]/down[0], up[0] up[1]/(down[0] down[1]), ..., scaled so the largest is near 1.
+    """1, up[0]/down[0], up[0] up[1]/(down[0] down[1]), ..., scaled to peak near 1.
 
     The plain products overflow, and sums of logarithms lose digits. So each product is
     held as a number near 1 times a power of two, which can be moved about without error.

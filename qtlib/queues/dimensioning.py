@@ -1,4 +1,4 @@
-"""What the loss and delay formulas share: arguments as arrays, and searches for a target."""
+"""What the formulas share: arguments as arrays, and searches for a target."""
 
 from bisect import bisect_left
 from collections.abc import Callable

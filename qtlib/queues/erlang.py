@@ -41,7 +41,7 @@ def erlang_b(load: ArrayLike, servers: ArrayLike) -> Any:
 
 
 def blocking_and_idle(a: Array, c: Array) -> tuple[Array, Array]:
-    """B(a, c), and the mean number of idle servers, c − a (1 − B), for arrays of one shape."""
+    """B(a, c) and the mean number of idle servers, c − a (1 − B). The shapes match."""
     dim.require_at_most("servers", c.max(initial=0))
     blocking, idle = np.empty(a.shape), np.empty(a.shape)
     swamped = a > c + 4 * np.sqrt(c) + 10
