@@ -2,6 +2,7 @@
 
 import base64
 import io
+from html import escape
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -44,15 +45,18 @@ def still(pixels: Image.Image, alt: str) -> tuple[dict[str, Any], dict[str, Any]
 
 
 def show(figure: Figure, alt: str) -> None:
-    """Show a figure in a notebook, and close it.
+    """Show a figure with a caption in a notebook, and close it.
 
     Parameters
     ----------
     figure : matplotlib figure
     alt : str
-        What the figure shows, for a reader who cannot see it.
+        What the figure shows, in words that serve a reader who cannot see it.
     """
     plt.close(figure)
     figure.set_dpi(DPI)
     data, metadata = still(render(FigureCanvasAgg(figure)), alt)
     display(data, metadata=metadata, raw=True)
+    # JupyterLab drops a picture's alt text, so screen readers need it as a caption.
+    caption = f'<p style="max-width:768px"><small><em>{escape(alt)}</em></small></p>'
+    display({"text/html": caption}, raw=True)
