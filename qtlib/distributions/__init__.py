@@ -2,12 +2,14 @@
 
 from qtlib.distributions.base import Distribution
 from qtlib.distributions.bounded import Deterministic, Empirical, Uniform
+from qtlib.distributions.diagnostics import FitQuality
 from qtlib.distributions.exponential import (
     Erlang,
     Exponential,
     HyperExponential,
     HypoExponential,
 )
+from qtlib.distributions.fitting import fit_moments, fit_tail
 from qtlib.distributions.from_scipy import as_distribution as as_distribution
 from qtlib.distributions.mixture import Mixture
 from qtlib.distributions.pareto import Lomax, Pareto
@@ -19,6 +21,7 @@ __all__ = [
     "Empirical",
     "Erlang",
     "Exponential",
+    "FitQuality",
     "HyperExponential",
     "HypoExponential",
     "Lomax",
@@ -26,4 +29,6 @@ __all__ = [
     "Pareto",
     "PhaseType",
     "Uniform",
+    "fit_moments",
+    "fit_tail",
 ]

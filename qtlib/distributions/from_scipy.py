@@ -32,8 +32,8 @@ def as_distribution(name: str, law: Any) -> Distribution:
     family = getattr(law, "dist", law)
     if stats is None or not isinstance(family, stats.rv_continuous | stats.rv_discrete):
         raise ValueError(
-            f"{name} must be a distribution, such as Exponential(rate=2), Deterministic(0.5)"
-            f" or a frozen scipy.stats law, not {repr(law)[:60]}"
+            f"{name} must be a distribution, such as Exponential(rate=2), "
+            f"Deterministic(0.5) or a frozen scipy.stats law, not {repr(law)[:60]}"
         )
     if family is law:
         raise ValueError(f"{name} must be a frozen law: call it, as in {law.name}(...)")
@@ -64,7 +64,7 @@ class ScipyLaw(Distribution):
     def _tail_power(self) -> float:
         """The α of a tail that falls like t^(−α), or `inf` for a lighter tail."""
         with np.errstate(all="ignore"):
-            far = self.law.median() * np.array([1e12, 1e15, 1e18])
+            far = self._median * np.array([1e12, 1e15, 1e18])
             near_slope, slope = -np.diff(np.log(self.law.pdf(far))) / math.log(1e3)
             return slope - 1 if abs(slope - near_slope) < 1e-4 else math.inf
 
@@ -88,28 +88,31 @@ class ScipyLaw(Distribution):
         return self.law.ppf(p)
 
     @cached_property
-    def _edges(self) -> Array:
-        """Points that double their distance from the lowest value, until the tail ends."""
+    def _median(self) -> float:
+        return self.law.median()
+
+    @cached_property
+    def _halves(self) -> tuple[Panels, Panels]:
+        """The cdf up to the median and the tail from there on: each where it is small."""
         low, high = self._support
-        edges = low + (self.law.median() - low) * 2.0 ** np.arange(-60, 200)
-        edges = np.unique(np.append(low, np.minimum(edges, high)))
+        below = low + (self._median - low) * 2.0 ** np.arange(-60, 0)
+        above = np.minimum(low + (self._median - low) * 2.0 ** np.arange(1, 200), high)
         with np.errstate(all="ignore"):
-            return edges[: np.argmin(np.append(self.law.sf(edges) > 0, False)) + 1]
+            above = above[: np.argmin(np.append(self.law.sf(above) > 0, False)) + 1]
+            return (
+                Panels(self.law.cdf, np.union1d(below, [low, self._median])),
+                Panels(self.law.sf, np.union1d(above, [self._median])),
+            )
 
-    @cached_property
-    def _cdf_panels(self) -> Panels:
-        return Panels(self.law.cdf, self._edges)
-
-    @cached_property
-    def _tail_panels(self) -> Panels:
-        return Panels(self.law.sf, self._edges)
+    def _spread(self, s: Numbers) -> Numbers:
+        """The transform of the tail, less that of a time fixed at the median."""
+        return self._halves[1].transform(s) - self._halves[0].transform(s)
 
     def _laplace(self, s: Numbers) -> Numbers:
-        return s * self._cdf_panels.transform(s) + np.exp(-s * self._edges[-1])
+        return np.exp(-s * self._median) - s * self._spread(s)
 
     def _tail_laplace(self, s: Numbers) -> Numbers:
-        low = self._support[0]
-        return low * decay_average(s * low) + self._tail_panels.transform(s)
+        return self._median * decay_average(s * self._median) + self._spread(s)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         return self.law.rvs(size=n, random_state=rng)

@@ -1,0 +1,275 @@
+"""Quasi-birth-death chains: a level that moves one step at a time, and a phase."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qtlib import arguments as args
+from qtlib.arguments import Array
+from qtlib.markov.continuous import CTMC
+
+MAX_PHASES = 1000
+MAX_LEVELS = 100_000
+MAX_ENTRIES = 20_000_000  # of the matrices kept, one a level
+
+Blocks = tuple[Array, Array, Array]  # up from a level, within it, and back down into it
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class QBD:
+    """A continuous-time chain on (level, phase) whose rates repeat from level to level.
+
+    The probabilities of each level, a row with one entry a phase, are matrix-geometric:
+    π_{n+1} = π_n R, where R is the least solution of up + R local + R² down = 0.
+
+    Parameters
+    ----------
+    up, local, down : table of float
+        Rates from each phase to each phase of the level above, the same level and the
+        level below. Each row of their sum adds up to 0. At most 1,000 phases.
+    boundary : list of (up, local, back), optional
+        Levels 0, 1, ... that differ from the rest, even in their number of phases. `back`
+        holds the rates down into that level from the next. By default level 0 is like the
+        rest, except that a move down changes only the phase.
+    top : int, optional
+        The highest level, at which a move up changes only the phase. At most 100,000,
+        and top × phases² at most 20 million.
+
+    Raises
+    ------
+    UnstableError
+        If there is no top and the level drifts up at least as fast as down.
+
+    Examples
+    --------
+    Arrivals at rate 1 to a server with two stages, each of rate 4:
+
+    >>> chain = QBD(
+    ...     up=[[1, 0], [0, 1]], local=[[-5, 4], [0, -5]], down=[[0, 0], [4, 0]],
+    ...     boundary=[([[1, 0]], [[-1]], [[0], [4]])],
+    ... )
+    >>> chain.rate_matrix
+    array([[0.3125, 0.25  ],
+           [0.0625, 0.25  ]])
+    >>> round(chain.pmf(0), 9), round(chain.mean_level, 9)
+    (0.5, 0.875)
+    """
+
+    up: Array
+    local: Array
+    down: Array
+    boundary: tuple[Blocks, ...]
+    top: float
+
+    def __init__(
+        self,
+        up: ArrayLike,
+        local: ArrayLike,
+        down: ArrayLike,
+        boundary: Sequence[Sequence[ArrayLike]] | None = None,
+        top: float = math.inf,
+    ) -> None:
+        up, local, down = _blocks("", (up, local, down))
+        _check_level("the repeating levels", up, local, down, len(local), len(local))
+        floor = (up, _balanced(local + down, up), down)
+        given = [floor] if boundary is None else boundary
+        first = tuple(_blocks(f"boundary[{n}] ", level) for n, level in enumerate(given))
+        if not first:
+            raise ValueError("boundary must hold at least level 0, or be left out")
+        top = args.whole_or_inf("top", top, minimum=len(first))
+        require_solvable(len(local), len(first) if top == math.inf else int(top))
+        levels = [*first, (up, local, down), (up, local, down)]
+        for n in range(len(first) + 1):
+            below = levels[n - 1][2] if n else np.zeros((len(first[0][1]), 0))
+            sizes = len(levels[n + 1][1]), len(levels[n - 1][1]) if n else 0
+            _check_level(f"level {n}", levels[n][0], levels[n][1], below, *sizes)
+        args.store(self, up=up, local=local, down=down, boundary=first, top=top)
+        if top == math.inf:
+            phase = _stationary(up + local + down)
+            rise, fall = phase @ up.sum(axis=1), phase @ down.sum(axis=1)
+            args.require_stable(round(rise / fall, 12) if fall else math.inf, "the chain")
+
+    def __repr__(self) -> str:
+        return f"QBD({len(self.local)} phases, top={self.top})"
+
+    @cached_property
+    def rate_matrix(self) -> Array:
+        """R, which leads from each level's probabilities to the next level's."""
+        if self.top < math.inf:
+            raise ValueError("a chain with a top level has no single rate_matrix")
+        passage = first_passage(self.up, self.local, self.down)
+        stay = _balanced(self.local + self.up @ passage, self.down)
+        return args.finite_array("rate_matrix", self.up @ _time_spent(stay), 2)
+
+    @cached_property
+    def _sum_of_powers(self) -> Array:
+        """I + R + R² + ... = (I − R)⁻¹."""
+        return np.linalg.inv(np.eye(len(self.local)) - self.rate_matrix)
+
+    @cached_property
+    def _levels(self) -> list[Array]:
+        """π_0, π_1, ... up to the top, or else up to the first level that repeats."""
+        blocks = list(self.boundary)
+        if self.top == math.inf:
+            stay = self.local + self.rate_matrix @ self.down
+        else:
+            stay = self.local + self.up
+            blocks += [(self.up, self.local, self.down)] * (int(self.top) - len(blocks))
+        # From the top down, fold each level's excursions into the level below.
+        ratios = []
+        for up, local, back in reversed(blocks):
+            ratios.append(up @ _time_spent(_balanced(stay, back)))
+            stay = local + ratios[-1] @ back
+        shapes, weights = _climb(_stationary(stay), reversed(ratios))
+        total = weights.sum()
+        if self.top == math.inf:
+            total += (
+                weights[-1] * (shapes[-1] @ self.rate_matrix @ self._sum_of_powers).sum()
+            )
+        return [shape * w for shape, w in zip(shapes, weights / total, strict=True)]
+
+    def level(self, n: int) -> Array:
+        """π_n: the share of time spent at level `n` in each phase."""
+        n, last = args.whole("n", n, minimum=0), len(self._levels) - 1
+        if n <= last:
+            return self._levels[n].copy()
+        if n > self.top:
+            return np.zeros(len(self.local))
+        return self._levels[last] @ np.linalg.matrix_power(self.rate_matrix, n - last)
+
+    def pmf(self, n: ArrayLike) -> Any:
+        """Share of time spent at level `n`, whatever the phase."""
+        n = args.points("n", n)
+        possible = (n >= 0) & (n == np.floor(n)) & (n < math.inf)
+        wanted, place = np.unique(n[possible], return_inverse=True)
+        found, row = [], np.empty(0)
+        for level, gap in zip(wanted, np.diff(wanted, prepend=-2), strict=True):
+            next_in_line = gap == 1 and len(self._levels) <= level < self.top == math.inf
+            row = row @ self.rate_matrix if next_in_line else self.level(level)
+            found.append(row.sum())
+        law = np.zeros(n.shape)
+        law[possible] = np.array(found)[place]
+        return args.scalar_or_array(law)
+
+    @property
+    def mean_level(self) -> float:
+        """The mean level."""
+        first = len(self.boundary)
+        low = sum(n * row.sum() for n, row in enumerate(self._levels[:first]))
+        return float(low + first * self._repeating.sum() + self._mean_excess)
+
+    @cached_property
+    def _repeating(self) -> Array:
+        """Share of time spent above the boundary in each phase."""
+        if self.top == math.inf:
+            return self._levels[-1] @ self._sum_of_powers
+        return np.sum(self._levels[len(self.boundary) :], axis=0)
+
+    @cached_property
+    def _mean_excess(self) -> float:
+        """The mean height above the first repeating level, counting 0 below it."""
+        if self.top == math.inf:
+            return float((self._repeating @ self.rate_matrix @ self._sum_of_powers).sum())
+        law = np.sum(self._levels[len(self.boundary) :], axis=1)
+        return float(np.arange(len(law)) @ law)
+
+
+def first_passage(up: Array, local: Array, down: Array) -> Array:
+    """G: the phase in which the chain first goes one level down, by the starting phase.
+
+    It solves down + local G + up G² = 0. Logarithmic reduction watches the chain only at
+    every second level, then every fourth, and so on, so each round covers twice as many
+    levels. G's known eigenvalue 1 is taken out first, or it would cost digits near
+    saturation.
+    """
+    size = len(local)
+    known = np.full((size, size), 1 / size)
+    pair = np.linalg.solve(-(local + up @ known), np.hstack([up, down - down @ known]))
+    passage, climb = known.copy(), np.eye(size)
+    for _ in range(100):
+        rise, fall = np.hsplit(pair, 2)
+        passage += climb @ fall
+        if np.abs(climb).max() * np.abs(fall).max() < 1e-18:
+            return np.maximum(passage, 0)
+        climb = climb @ rise
+        come_back = rise @ fall + fall @ rise
+        twice = np.hstack([rise @ rise, fall @ fall])
+        pair = np.linalg.solve(np.eye(size) - come_back, twice)
+    raise ValueError("the chain is too close to saturation to be solved")
+
+
+def require_solvable(phases: int, levels: int) -> None:
+    """Refuse a chain that is too large, given the levels that are solved one by one."""
+    if phases > MAX_PHASES:
+        raise ValueError(f"a level has {phases:,} phases; the limit is {MAX_PHASES:,}")
+    limit = min(MAX_LEVELS, MAX_ENTRIES // phases**2)
+    if levels > limit:
+        raise ValueError(
+            f"there are {levels:,} levels; with {phases:,} phases the limit is {limit:,}"
+        )
+
+
+def _climb(row: Array, ratios: Iterable[Array]) -> tuple[list[Array], Array]:
+    """Each level's law of the phase, and its weight: in logarithms, lest it overflow."""
+    shapes, growth = [row], [0.0]
+    for ratio in ratios:
+        row = shapes[-1] @ ratio
+        total = row.sum()
+        shapes.append(row / total if total else row)
+        growth.append(math.log(total) if total else -1e4)
+    # Summing outwards from the likeliest level keeps rounding small where it matters.
+    peak, steps = int(np.cumsum(growth).argmax()), np.array(growth[1:])
+    logs = [-np.cumsum(steps[:peak][::-1])[::-1], [0.0], np.cumsum(steps[peak:])]
+    return shapes, np.exp(np.concatenate(logs))
+
+
+def _balanced(stay: Array, leave: Array) -> Array:
+    """Work out the diagonal of `stay` afresh as a sum of rates, with no cancellation."""
+    moves = stay - np.diag(stay.diagonal())
+    return moves - np.diag(moves.sum(axis=1) + leave.sum(axis=1))
+
+
+def _time_spent(stay: Array) -> Array:
+    """The mean time in each phase of a level before the chain goes below it."""
+    try:
+        return np.maximum(np.linalg.inv(-stay), 0)
+    except np.linalg.LinAlgError:
+        raise ValueError("from some phase the chain can never move down") from None
+
+
+def _stationary(rates: Array) -> Array:
+    return CTMC(_balanced(rates, np.zeros((len(rates), 0)))).stationary
+
+
+def _blocks(prefix: str, blocks: Sequence[ArrayLike]) -> Blocks:
+    if not hasattr(blocks, "__len__") or len(blocks) != 3:
+        raise ValueError(f"{prefix}must be three tables: up, local and back")
+    return (
+        args.non_negative_array(f"{prefix}up", blocks[0], 2),
+        args.finite_array(f"{prefix}local", blocks[1], 2),
+        args.non_negative_array(f"{prefix}back" if prefix else "down", blocks[2], 2),
+    )
+
+
+def _check_level(
+    name: str, up: Array, local: Array, down: Array, above: int, below: int
+) -> None:
+    """Check the rates out of a level, given the number of phases above and below it."""
+    size, shapes = len(local), (up.shape, local.shape, down.shape)
+    if shapes != (needed := ((size, above), (size, size), (size, below))):
+        raise ValueError(
+            f"the rates up, within and down from {name} must have the shapes {needed}, "
+            f"not {shapes}"
+        )
+    if (local - np.diag(local.diagonal()) < 0).any():
+        raise ValueError(f"local must not be negative off its diagonal, in {name}")
+    rows = np.hstack([up, local, down])
+    for row in np.flatnonzero(np.abs(rows.sum(axis=1)) > 1e-8 * np.abs(rows).sum(axis=1)):
+        raise ValueError(
+            f"the rates out of phase {row} of {name} must sum to 0, not {rows[row].sum():g}"
+        )
