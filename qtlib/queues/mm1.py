@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
+from qtlib.distributions import Exponential
+from qtlib.queues.queue import Queue
 from qtlib.queues.station import Station
 
 
@@ -124,6 +126,11 @@ class MM1(Station):
         if args.probability("share", share) <= self.pmf(0):
             return 0.0
         return (_means_needed(share) + math.log(self.utilization)) / self._spare_rate
+
+    def as_queue(self) -> Queue:
+        """Describe the same system for the simulator."""
+        arrivals = Exponential(args.positive("arrival_rate", self.arrival_rate))
+        return Queue(arrivals, Exponential(self.service_rate))
 
     @staticmethod
     def min_service_rate(
