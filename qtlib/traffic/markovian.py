@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
+from qtlib.markov import CTMC
 from qtlib.measures import Model
-from qtlib.traffic.process import BLOCK, ArrivalProcess
+from qtlib.traffic.process import BLOCK, ArrivalProcess, lags
 
 MAX_PHASES = 1000
 MAX_MOVES_PER_ARRIVAL = 10_000
@@ -67,6 +68,11 @@ class MAP(ArrivalProcess, Model):
         for row in np.flatnonzero(np.abs(sums) > 1e-9 * np.abs(np.diag(D0))):
             raise ValueError(f"row {row} of D0 + D1 must sum to 0, not {sums[row]:g}")
         args.store(self, D0=D0, D1=D1)
+        if len(CTMC(self.generator).closed_classes) > 1:
+            raise ValueError(
+                "the phases fall into groups that never reach one another, so the long run "
+                "depends on the start"
+            )
         if self.rate == 0:
             raise ValueError("the arrival rate is 0: no phase that lasts has any arrivals")
 
@@ -80,9 +86,7 @@ class MAP(ArrivalProcess, Model):
     @cached_property
     def stationary(self) -> Array:
         """π, the share of time spent in each phase."""
-        size = len(self.D0)
-        system = np.vstack([self.generator.T[1:], np.ones(size)])
-        return np.linalg.solve(system, np.eye(size)[-1])
+        return CTMC(self.generator).stationary
 
     @property
     def phase_after_arrival(self) -> Array:
@@ -194,13 +198,8 @@ class MMPP(MAP):
     """
 
     def __init__(self, generator: ArrayLike, rates: ArrayLike) -> None:
-        generator = args.finite_array("generator", generator, 2)
         rates = args.non_negative_array("rates", rates)
-        if generator.shape != (rates.size, rates.size):
-            raise ValueError(
-                f"generator must be square with a row for each of the {rates.size} rates; "
-                f"its shape is {generator.shape}"
-            )
+        generator = checked_generator(generator, "rates", rates.size)
         super().__init__(generator - np.diag(rates), np.diag(rates))
 
     def __repr__(self) -> str:
@@ -231,18 +230,25 @@ class MMPP(MAP):
         return cls([[-up, up], [down, -down]], [0, peak])
 
 
+def checked_generator(generator: ArrayLike, name: str, size: int) -> Array:
+    """Return the generator of a chain that has a state for each of `size` values."""
+    matrix = args.finite_array("generator", generator, 2)
+    if matrix.shape != (size, size):
+        raise ValueError(
+            f"generator must be square with a row for each of the {size} {name}; "
+            f"its shape is {matrix.shape}"
+        )
+    try:
+        CTMC(matrix)
+    except ValueError as error:
+        raise ValueError(f"generator is not valid: {error}") from None
+    return matrix
+
+
 def require_few_phases(count: int) -> None:
     """Refuse a process whose matrices would be too large."""
     if count > MAX_PHASES:
         raise ValueError(f"the process has {count:,} phases; the limit is {MAX_PHASES:,}")
-
-
-def lags(lag: ArrayLike) -> Any:
-    """Return lags as an array of whole numbers. Correlation is the same at k and −k."""
-    values = np.abs(args.points("lag", lag))
-    if not ((values == np.floor(values)) & (values < 2**53)).all():
-        raise ValueError(f"lag must hold whole numbers, not {lag}")
-    return values.astype(np.int64)
 
 
 def _endless_choices(rng: np.random.Generator, weights: Array) -> Iterator[int]:

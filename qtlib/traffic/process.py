@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
@@ -46,3 +48,11 @@ def sample_size(n: int, limit: int = MAX_SAMPLE) -> int:
     if args.whole("n", n, minimum=0) > limit:
         raise ValueError(f"n must be at most {limit:,}, not {int(n):,}")
     return int(n)
+
+
+def lags(lag: ArrayLike) -> Any:
+    """Return lags as an array of whole numbers. Correlation is the same at k and −k."""
+    values = np.abs(args.points("lag", lag))
+    if not ((values == np.floor(values)) & (values < 2**53)).all():
+        raise ValueError(f"lag must hold whole numbers, not {lag}")
+    return values.astype(np.int64)

@@ -1,0 +1,108 @@
+"""Traffic with a short memory: each value keeps a share of the one before."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qtlib import arguments as args
+from qtlib.arguments import Array, Seed
+from qtlib.traffic.process import BLOCK, ArrivalProcess, lags, sample_size
+
+
+def ar1(n: int, correlation: float, seed: Seed = None) -> Array:
+    """Sample the Gaussian AR(1) series X_k = a X_{k−1} + √(1 − a²) Z_k.
+
+    It is stationary, with mean 0, variance 1 and correlation aᵏ at lag k. For the work
+    that arrives in each slot, take `mean + deviation * ar1(...)`.
+
+    Parameters
+    ----------
+    n : int
+        The length of the series.
+    correlation : float
+        a, above −1 and below 1.
+    seed : int, optional
+
+    Examples
+    --------
+    >>> series = ar1(100_000, correlation=0.8, seed=1)
+    >>> print(np.corrcoef(series[1:], series[:-1])[0, 1].round(1))
+    0.8
+    """
+    if not -1 < args.number("correlation", correlation) < 1:
+        raise ValueError(f"correlation must be above -1 and below 1, not {correlation}")
+    shocks = np.random.default_rng(seed).standard_normal(sample_size(n))
+    shocks[1:] *= math.sqrt(1 - correlation**2)
+    return _remember(shocks, correlation)
+
+
+@dataclass(frozen=True)
+class EAR1(ArrivalProcess):
+    """Exponential gaps that are correlated: A_k = a A_{k−1} + I_k E_k.
+
+    E_k is exponential with rate λ, and I_k is 0 with probability a and otherwise 1. Each
+    gap has just the law of a Poisson gap, so the correlation aᵏ is the only difference.
+
+    Parameters
+    ----------
+    arrival_rate : float
+        λ.
+    memory : float
+        a, from 0 (Poisson arrivals) to below 1.
+
+    Examples
+    --------
+    >>> EAR1(arrival_rate=2, memory=0.5).correlation([0, 1, 2])
+    array([1.  , 0.5 , 0.25])
+    """
+
+    arrival_rate: float
+    memory: float
+
+    def __post_init__(self) -> None:
+        args.store(
+            self,
+            arrival_rate=args.positive("arrival_rate", self.arrival_rate),
+            memory=args.probability("memory", self.memory),
+        )
+        if self.memory == 1:
+            raise ValueError("memory must be below 1, or the first gap repeats for ever")
+
+    @property
+    def rate(self) -> float:
+        """λ, arrivals per unit of time."""
+        return self.arrival_rate
+
+    @property
+    def scv(self) -> float:
+        """Squared coefficient of variation of a gap: 1, as gaps are exponential."""
+        return 1.0
+
+    def correlation(self, lag: ArrayLike) -> Any:
+        """Correlation of two gaps that are `lag` apart: aᵏ."""
+        return args.scalar_or_array(self.memory ** lags(lag))
+
+    def stream(self, seed: Seed = None) -> Iterator[Array]:
+        """Yield successive gaps in blocks, stationary from the first."""
+        rng = np.random.default_rng(seed)
+        last = rng.exponential(1 / self.rate)
+        while True:
+            shocks = rng.exponential(1 / self.rate, BLOCK)
+            shocks[rng.random(BLOCK) < self.memory] = 0.0
+            shocks[0] += self.memory * last
+            gaps = _remember(shocks, self.memory)
+            last = gaps[-1]
+            yield gaps
+
+
+def _remember(shocks: Array, share: float) -> Array:
+    """Solve x[k] = share x[k − 1] + shocks[k]. Each pass doubles the past taken in."""
+    series, reach = shocks.copy(), 1
+    while reach < series.size and share**reach != 0:
+        series[reach:] += share**reach * series[:-reach]
+        reach *= 2
+    return series

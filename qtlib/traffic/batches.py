@@ -1,0 +1,112 @@
+"""Customers who arrive together."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qtlib import arguments as args
+from qtlib.arguments import Array, Seed
+from qtlib.traffic.markovian import MAP
+from qtlib.traffic.process import ArrivalProcess, lags
+from qtlib.traffic.superposition import as_map
+
+MAX_BATCH = 100_000
+MAX_LAG = 2_000
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Batches(ArrivalProcess):
+    """Batches of independent sizes X. Within a batch the gaps are 0.
+
+    Parameters
+    ----------
+    epochs : float, MAP or phase-type law
+        When batches come: a Poisson rate, a process, or the law of the gap between them.
+    sizes : dict
+        The probability of each size, from 0 (nobody comes) to 100,000.
+
+    Examples
+    --------
+    >>> buses = Batches(epochs=2, sizes={1: 0.5, 3: 0.5})
+    >>> buses.rate, buses.scv, buses.dispersion()
+    (4.0, 3.0, 2.5)
+    """
+
+    epochs: MAP
+    sizes: Mapping[int, float]
+
+    def __init__(self, epochs: Any, sizes: Mapping[int, float]) -> None:
+        if not isinstance(sizes, Mapping):
+            raise ValueError("sizes must give each size its probability: {1: 0.5, 3: 0.5}")
+        law = {
+            args.whole("each size", size, minimum=0): args.probability("sizes", prob)
+            for size, prob in sizes.items()
+        }
+        if abs(sum(law.values()) - 1) > 1e-9:
+            raise ValueError(
+                f"sizes must have a total probability of 1: {sum(law.values())}"
+            )
+        if not 0 < max(size for size in law if law[size] > 0) <= max(law) <= MAX_BATCH:
+            raise ValueError(f"the largest of the sizes must be from 1 to {MAX_BATCH:,}")
+        args.store(self, epochs=as_map("epochs", epochs), sizes=law)
+
+    def _size_moment(self, k: int) -> float:
+        return sum(size**k * prob for size, prob in self.sizes.items())
+
+    def _without_empty_batches(self) -> tuple[MAP, Array]:
+        """The same traffic with empty batches as silent moves: epochs, and P(X = n)."""
+        law = np.bincount(list(self.sizes), list(self.sizes.values())).astype(float)
+        empty, law[0] = law[0], 0.0
+        D0, D1 = self.epochs.D0, self.epochs.D1
+        return MAP(D0 + empty * D1, (1 - empty) * D1), law / law.sum()
+
+    @property
+    def rate(self) -> float:
+        """Customers per unit of time: the rate of batches times E[X]."""
+        return self.epochs.rate * self._size_moment(1)
+
+    @property
+    def scv(self) -> float:
+        """C_A² of the gaps, zeros included: (1 + C² of the epochs) E[X] − 1."""
+        epochs, _ = self._without_empty_batches()
+        return (1 + epochs.scv) * self.rate / epochs.rate - 1
+
+    def correlation(self, lag: ArrayLike) -> Any:
+        """Correlation of two gaps that are `lag` apart, up to a lag of 2,000.
+
+        Their product is 0 unless both open a batch, with j whole batches of k customers
+        in all from the one to the other.
+        """
+        k = lags(lag)
+        longest = int(k.max(initial=0))
+        if longest > MAX_LAG:
+            raise ValueError(f"lag must be at most {MAX_LAG:,}, not {longest:,}")
+        epochs, law = self._without_empty_batches()
+        products = np.zeros(longest + 1)  # in units of the squared mean gap of the epochs
+        total = np.eye(1, longest + 1)[0]  # the law of the sum of j sizes
+        for correlation in epochs.correlation(np.arange(1, longest + 1)):
+            total = np.convolve(total, law[: longest + 1])[: longest + 1]
+            products += total * (1 + epochs.scv * correlation)
+        found = (products * self.rate / epochs.rate - 1) / self.scv
+        return args.scalar_or_array(np.where(k == 0, 1.0, found[k]))
+
+    def dispersion(self, t: ArrayLike = math.inf) -> Any:
+        """Index of dispersion of the count: Var[X]/E[X] + E[X] times that of the epochs."""
+        mean = self._size_moment(1)
+        return self._size_moment(2) / mean + mean * (self.epochs.dispersion(t) - 1)
+
+    def stream(self, seed: Seed = None) -> Iterator[Array]:
+        """Yield successive gaps in blocks, starting with the gap before a batch."""
+        rng = np.random.default_rng(seed)
+        epochs, law = self._without_empty_batches()
+        for block in epochs.stream(rng):
+            # Large batches are taken a few at a time, to keep the blocks small.
+            for between in np.array_split(block, 1 + block.size * law.size // 10**6):
+                sizes = rng.choice(law.size, between.size, p=law)
+                gaps = np.zeros(sizes.sum())
+                gaps[np.cumsum(sizes) - sizes] = between
+                yield gaps

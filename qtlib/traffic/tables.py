@@ -1,0 +1,179 @@
+"""Finding the table in a text file: its separator, its header and its rows of values."""
+
+import itertools
+import numbers
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from qtlib.textfiles import SAMPLE_ROWS, TextFile
+from qtlib.traffic.cells import NUMBER, proven_mark
+from qtlib.traffic.timestamps import is_timestamp
+
+Row = tuple[int, list[str]]
+_MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "inf", "-", "?"}
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average)\b", re.IGNORECASE)
+
+
+class Table:
+    """The layout of a file, judged from its first rows.
+
+    Attributes
+    ----------
+    width : int
+        The usual number of cells in a row of values.
+    valued : list of int
+        The columns that hold numbers or times.
+    names : list of str
+        The header, or nothing.
+    """
+
+    def __init__(self, file: TextFile, separator: str | None, decimal: str | None) -> None:
+        self.file = file
+        self.separator = separator or _separator(file, decimal)
+        start = _first_rows(file, self.separator)
+        self._sample = [row for row in start if not _is_comment(row[1])]
+        shapes = Counter(
+            (len(cells), tuple(i for i, cell in enumerate(cells) if _is_value(cell)))
+            for _, cells in reversed(self._sample)  # a tie goes against the title
+            if any(map(_is_value, cells))
+        )
+        if not shapes:
+            raise ValueError("found no numbers, dates or times" + _example(start))
+        self.width, valued = shapes.most_common(1)[0][0]
+        self.valued = list(valued)
+        first = next(line for line, cells in self._sample if self._is_complete(cells))
+        above = [row for row in start if row[0] < first]
+        titles = [row for row in above if _is_comment(row[1]) or _is_header(row[1])]
+        self._last_title = max((n for n, cells in titles if _is_header(cells)), default=0)
+        headers = [_uncommented(cells) for _, cells in titles]
+        self._headers = [cells for cells in headers if self._fits(cells)]
+        self.names = self._headers[-1] if self._headers else []
+
+    def _is_complete(self, cells: list[str]) -> bool:
+        values = [i < len(cells) and _is_value(cells[i]) for i in self.valued]
+        return all(values) and not _is_header(cells)
+
+    def _fits(self, cells: list[str]) -> bool:
+        return len(cells) > self.valued[-1] and not any(cells[self.width :])
+
+    @property
+    def likely_decimal(self) -> str | None:
+        """The decimal mark that all other numbers use or, failing that, the separator."""
+        rows = (cells for line, cells in self._sample if line > self._last_title)
+        values = (cell for cells in rows for cell in cells if cell.count(".") < 2)
+        marks = {proven_mark(cell) for cell in values} - {None}
+        return marks.pop() if len(marks) == 1 else None
+
+    def find(self, column: Any) -> int:
+        """The position of a column given by name or position, or of the only one."""
+        if column is None and len(self.valued) == 1:
+            return self.valued[0]
+        if isinstance(column, str):
+            for names in reversed(self._headers):
+                found = [i for i, name in enumerate(names) if name == column]
+                found = found or [i for i, n in enumerate(names) if _key(n) == _key(column)]
+                if len(found) > 1:
+                    raise ValueError(f"columns {found} are all {column!r}: pass a position")
+                if found:
+                    return found[0]
+        elif isinstance(column, numbers.Integral) and 0 <= int(column) < self.width:
+            return int(column)
+        problem = (
+            "several columns hold values" if column is None else f"no column {column!r}"
+        )
+        choices = f"one of {self.names[:20]} or " if self.names else ""
+        advice = f"{problem}: pass as column {choices}a position from 0 to {self.width - 1}"
+        if self.file.guessed and column is not None:
+            advice += f". The encoding was taken to be {self.file.encoding}; see encoding="
+        raise ValueError(advice + _example(self._sample))
+
+    def read(self, columns: list[int]) -> tuple[list[int], list[str]]:
+        """The line numbers, and the text of the columns with a space between them."""
+        lines, texts, last = [], [], max(columns)
+        # Blanks cannot mark an empty cell, so in a ragged row only the first is sure.
+        by_blanks = self.separator == " "
+        for line, cells in self._body():
+            if len(cells) != self.width:
+                shifted = last > 0 if by_blanks else "".join(cells[self.width :]).strip()
+                if shifted or len(cells) <= last:
+                    raise ValueError(
+                        f"line {line} has {len(cells)} cells where others have {self.width}, "
+                        f"when split at {self.separator!r}"
+                    )
+            lines.append(line)
+            if len(columns) == 1:
+                texts.append(cells[last].strip())
+            else:
+                texts.append(" ".join([cells[i].strip() for i in columns]))
+        if _SUMMARY.match(cells[0].strip()):
+            raise ValueError(
+                f"line {line} is a summary ({cells[0]!r}), not data: delete it"
+            )
+        return lines, texts
+
+    def _body(self) -> Iterator[Row]:
+        rows = self.file.rows(self.separator)
+        return (
+            row for row in rows if row[0] > self._last_title and not _is_comment(row[1])
+        )
+
+
+def _separator(file: TextFile, decimal: str | None) -> str | None:
+    """The file's separator, allowing that a comma or a blank may lie within a value."""
+    separator = file.separator
+    if file.declared_separator or separator not in (",", None):
+        return separator
+    rows = [cells[0] for _, cells in _first_rows(file, None) if not _is_comment(cells)]
+    lines = [line for line in rows if _is_damaged(line) or is_timestamp(line)]
+    if 2 * sum(map(is_timestamp, lines)) > len(lines):
+        return None
+    if separator == "," and decimal != ",":
+        decimals = all(re.fullmatch(r"[-−]?[\d.]+(,\d+)*([eE][-+]?\d+)?", x) for x in lines)
+        above = rows[: rows.index(lines[0])] if lines else []
+        if not lines or not decimals or (above and "," in above[-1]):
+            return ","
+        if any("," not in line or re.search(r",0\d", line) for line in lines):
+            return None  # no table has rows of one cell, or writes 5 as 05
+        if not above or all("." in line for line in lines):
+            return ","
+        raise ValueError(
+            f"{lines[0]!r} could be one number or several: pass decimal= or separator=','"
+        )
+    return " " if any(" " in line or "\t" in line for line in lines) else None
+
+
+def _first_rows(file: TextFile, separator: str | None) -> list[Row]:
+    rows = itertools.islice(file.rows(separator), SAMPLE_ROWS)
+    return [(line, [cell.strip() for cell in cells]) for line, cells in rows]
+
+
+def _is_value(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell)) or is_timestamp(cell)
+
+
+def _is_damaged(cell: str) -> bool:
+    """Whether a cell was meant as a value. It must be reported, not taken for a title."""
+    return cell.lower() in _MISSING or bool(re.match(r"[-+−.]?\d(?!\d* ?[^\W\d]{3})", cell))
+
+
+def _is_header(cells: list[str]) -> bool:
+    return not any(_is_value(cell) or _is_damaged(cell) for cell in cells)
+
+
+def _is_comment(cells: list[str]) -> bool:
+    # A spreadsheet's errors, such as #N/A and #DIV/0!, are lost values and no comments.
+    return cells[0][:1] == "#" and not re.fullmatch(r"#(N/A|[A-Z/0]+[!?]|#{4,})", cells[0])
+
+
+def _uncommented(cells: list[str]) -> list[str]:
+    return cells[1:] if cells[0] == "#" else [cells[0].lstrip("# ") or cells[0], *cells[1:]]
+
+
+def _key(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _example(rows: list[Row]) -> str:
+    return f". Line {rows[-1][0]} reads {str(rows[-1][1]):.120}" if rows else ""

@@ -1,0 +1,88 @@
+"""Reading a measured trace from a text file."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from qtlib.arguments import Array
+from qtlib.textfiles import read_text
+from qtlib.traffic.cells import CellError, to_numbers
+from qtlib.traffic.tables import Table
+from qtlib.traffic.timestamps import is_timestamp, to_seconds
+
+
+def read_trace(
+    path: str | os.PathLike[str],
+    column: str | int | Sequence[str | int] | None = None,
+    *,
+    decimal: str | None = None,
+    day_first: bool | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+) -> Array:
+    """Read one column of timestamps, gaps or counts from a CSV or text file.
+
+    The file may be in any usual encoding, with any usual separator and decimal mark.
+    Titles above the header, empty rows and lines that start with # are passed over.
+    The options are needed only when an error asks for one.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file of at most 250 MB.
+    column : str, int or a pair of them, optional
+        A name from the header, or a position counted from 0. It is needed if several
+        columns hold values. A pair joins a column of dates to one of clock times.
+    decimal : {".", ","}, optional
+        The decimal mark, for numbers such as 1,234.
+    day_first : bool, optional
+        Whether 01/02/2024 is in February.
+    separator : str, optional
+        The character between cells; `" "` means any run of blanks.
+    encoding : str, optional
+        Such as `"cp1251"`, for a file that is not Unicode.
+
+    Returns
+    -------
+    array
+        One number a row, in the order of the file. Numbers are as written, dates become
+        seconds since the earliest, and clock times without a date seconds since 00:00.
+        From arrival times, `np.diff` gives gaps and `count_arrivals` gives counts.
+
+    Raises
+    ------
+    ValueError
+        If a value is missing, unreadable or ambiguous. The message names its line.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "link.csv")
+    ...     _ = path.write_text("Uplink\\n\\ngap;bytes\\n0,5;40\\n1,25;1500\\n")
+    ...     read_trace(path, "gap")
+    array([0.5 , 1.25])
+    """
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+    if day_first not in (None, True, False):
+        raise ValueError(f"day_first must be True or False, not {day_first!r}")
+    if separator is not None and not (isinstance(separator, str) and len(separator) == 1):
+        raise ValueError(f"separator must be one character, not {separator!r}")
+    wanted = list(column) if isinstance(column, list | tuple) else [column]
+    if len(wanted) not in (1, 2):
+        raise ValueError(f"column must be one column, or a date and a time: {column!r}")
+    try:
+        table = Table(read_text(path, encoding), separator, decimal)
+        lines, cells = table.read([table.find(each) for each in wanted])
+        if len(wanted) == 2 or any(map(is_timestamp, cells[:20])):
+            return to_seconds(cells, day_first)
+        return to_numbers(cells, decimal, table.likely_decimal)
+    except CellError as error:
+        cell = cells[error.index]
+        problem = f"{cell[:60]!r} {error}" if cell else "the cell is empty"
+        raise ValueError(
+            f"{Path(path).name}, line {lines[error.index]}: {problem}"
+        ) from None
+    except ValueError as error:
+        raise ValueError(f"{Path(path).name}: {error}") from None
