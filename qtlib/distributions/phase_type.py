@@ -102,7 +102,7 @@ class PhaseType(Distribution):
         return self
 
     @cached_property
-    def _time_in_phase(self) -> Array:
+    def _time_in_phase(self) -> Numbers:
         """(−T)⁻¹: the mean time spent in phase j, starting from phase i."""
         return np.linalg.inv(-self.subgenerator)
 

@@ -12,12 +12,7 @@ from numpy.typing import ArrayLike
 from qtlib import arguments as args
 from qtlib.arguments import Array
 from qtlib.markov.continuous import CTMC
-
-MAX_PHASES = 1000
-MAX_LEVELS = 100_000
-MAX_ENTRIES = 20_000_000  # of the matrices kept, one a level
-
-Blocks = tuple[Array, Array, Array]  # up from a level, within it, and back down into it
+from qtlib.markov.qbd_checks import Blocks, as_blocks, check_level, require_solvable
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -74,11 +69,11 @@ class QBD:
         boundary: Sequence[Sequence[ArrayLike]] | None = None,
         top: float = math.inf,
     ) -> None:
-        up, local, down = _blocks("", (up, local, down))
-        _check_level("the repeating levels", up, local, down, len(local), len(local))
+        up, local, down = as_blocks("", (up, local, down))
+        check_level("the repeating levels", up, local, down, len(local), len(local))
         floor = (up, _balanced(local + down, up), down)
         given = [floor] if boundary is None else boundary
-        first = tuple(_blocks(f"boundary[{n}] ", level) for n, level in enumerate(given))
+        first = tuple(as_blocks(f"boundary[{n}] ", level) for n, level in enumerate(given))
         if not first:
             raise ValueError("boundary must hold at least level 0, or be left out")
         top = args.whole_or_inf("top", top, minimum=len(first))
@@ -87,7 +82,7 @@ class QBD:
         for n in range(len(first) + 1):
             below = levels[n - 1][2] if n else np.zeros((len(first[0][1]), 0))
             sizes = len(levels[n + 1][1]), len(levels[n - 1][1]) if n else 0
-            _check_level(f"level {n}", levels[n][0], levels[n][1], below, *sizes)
+            check_level(f"level {n}", levels[n][0], levels[n][1], below, *sizes)
         args.store(self, up=up, local=local, down=down, boundary=first, top=top)
         if top == math.inf:
             phase = _stationary(up + local + down)
@@ -109,7 +104,7 @@ class QBD:
     @cached_property
     def _sum_of_powers(self) -> Array:
         """I + R + R² + ... = (I − R)⁻¹."""
-        return np.linalg.inv(np.eye(len(self.local)) - self.rate_matrix)
+        return np.asarray(np.linalg.inv(np.eye(len(self.local)) - self.rate_matrix), float)
 
     @cached_property
     def _levels(self) -> list[Array]:
@@ -203,17 +198,6 @@ def first_passage(up: Array, local: Array, down: Array) -> Array:
     raise ValueError("the chain is too close to saturation to be solved")
 
 
-def require_solvable(phases: int, levels: int) -> None:
-    """Refuse a chain that is too large, given the levels that are solved one by one."""
-    if phases > MAX_PHASES:
-        raise ValueError(f"a level has {phases:,} phases; the limit is {MAX_PHASES:,}")
-    limit = min(MAX_LEVELS, MAX_ENTRIES // phases**2)
-    if levels > limit:
-        raise ValueError(
-            f"there are {levels:,} levels; with {phases:,} phases the limit is {limit:,}"
-        )
-
-
 def _climb(row: Array, ratios: Iterable[Array]) -> tuple[list[Array], Array]:
     """Each level's law of the phase, and its weight: in logarithms, lest it overflow."""
     shapes, growth = [row], [0.0]
@@ -224,7 +208,7 @@ def _climb(row: Array, ratios: Iterable[Array]) -> tuple[list[Array], Array]:
         growth.append(math.log(total) if total else -1e4)
     # Summing outwards from the likeliest level keeps rounding small where it matters.
     peak, steps = int(np.cumsum(growth).argmax()), np.array(growth[1:])
-    logs = [-np.cumsum(steps[:peak][::-1])[::-1], [0.0], np.cumsum(steps[peak:])]
+    logs = [-np.cumsum(steps[:peak][::-1])[::-1], np.zeros(1), np.cumsum(steps[peak:])]
     return shapes, np.exp(np.concatenate(logs))
 
 
@@ -244,32 +228,3 @@ def _time_spent(stay: Array) -> Array:
 
 def _stationary(rates: Array) -> Array:
     return CTMC(_balanced(rates, np.zeros((len(rates), 0)))).stationary
-
-
-def _blocks(prefix: str, blocks: Sequence[ArrayLike]) -> Blocks:
-    if not hasattr(blocks, "__len__") or len(blocks) != 3:
-        raise ValueError(f"{prefix}must be three tables: up, local and back")
-    return (
-        args.non_negative_array(f"{prefix}up", blocks[0], 2),
-        args.finite_array(f"{prefix}local", blocks[1], 2),
-        args.non_negative_array(f"{prefix}back" if prefix else "down", blocks[2], 2),
-    )
-
-
-def _check_level(
-    name: str, up: Array, local: Array, down: Array, above: int, below: int
-) -> None:
-    """Check the rates out of a level, given the number of phases above and below it."""
-    size, shapes = len(local), (up.shape, local.shape, down.shape)
-    if shapes != (needed := ((size, above), (size, size), (size, below))):
-        raise ValueError(
-            f"the rates up, within and down from {name} must have the shapes {needed}, "
-            f"not {shapes}"
-        )
-    if (local - np.diag(local.diagonal()) < 0).any():
-        raise ValueError(f"local must not be negative off its diagonal, in {name}")
-    rows = np.hstack([up, local, down])
-    for row in np.flatnonzero(np.abs(rows.sum(axis=1)) > 1e-8 * np.abs(rows).sum(axis=1)):
-        raise ValueError(
-            f"the rates out of phase {row} of {name} must sum to 0, not {rows[row].sum():g}"
-        )

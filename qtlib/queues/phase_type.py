@@ -13,9 +13,11 @@ from qtlib import arguments as args
 from qtlib.arguments import Array
 from qtlib.distributions import PhaseType
 from qtlib.distributions.mixture import to_phase_type
-from qtlib.markov.qbd import QBD, require_solvable
+from qtlib.markov.qbd import QBD
+from qtlib.markov.qbd_checks import require_solvable
 from qtlib.queues.phase_type_delay import Delay, wait_for_departures
 from qtlib.queues.phase_type_servers import server_moves
+from qtlib.queues.queue import Queue
 from qtlib.queues.station import Station
 from qtlib.traffic.markovian import MAP
 
@@ -190,10 +192,15 @@ class PhaseTypeQueue(Station):
         """P(W ≤ t) for admitted customers. It jumps to 1 − `prob_wait` at t = 0.
 
         Whoever finds j others waiting needs j + 1 departures, so W is itself phase-type.
-        Where that law has over 1,500 phases and t is very far out, this raises an error.
+        It raises `ValueError` if that law needs over 20 million rates (as with 20 servers
+        of 3 phases), or if it has over 1,500 phases and t is very far out.
         """
         return self._wait.cdf(t)
 
     def response_cdf(self, t: ArrayLike) -> Any:
         """P(T ≤ t) for admitted customers: the wait, then a service time."""
         return self._wait.then(self._service).cdf(t)
+
+    def as_queue(self) -> Queue:
+        """The same system, described for the simulator."""
+        return Queue(self.arrivals, self.service, self.servers, self.capacity)

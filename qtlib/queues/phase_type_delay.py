@@ -72,7 +72,7 @@ class Delay:
                     f"to t = {max(len(ended) - _reach(len(ended)), 0) / clock:.3g}: "
                     "simulate the queue instead"
                 )
-            ended.append(ended[-1] + state @ self.exit_rates / clock)
+            ended.append(ended[-1] + float(state @ self.exit_rates) / clock)
             state = jump @ state
         return np.array(ended)
 

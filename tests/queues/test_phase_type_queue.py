@@ -245,3 +245,27 @@ def test_bad_queues_are_refused(changes, message):
     good = {"arrivals": qt.Exponential(1.25), "service": qt.Exponential(1), "servers": 2}
     with pytest.raises(ValueError, match=message):
         qt.PhaseTypeQueue(**good | changes)
+
+
+def test_a_delay_law_too_large_is_refused():
+    queue = qt.PhaseTypeQueue(BURSTY, qt.Erlang(3, 0.3), servers=20)
+    with pytest.raises(ValueError, match="limit is 20,000,000: simulate"):
+        queue.wait_cdf(1)
+
+
+@pytest.mark.parametrize(
+    "queue",
+    [
+        qt.PhaseTypeQueue(BURSTY, LOOP, servers=2, capacity=5),
+        qt.PhaseTypeQueue(qt.fit_moments(1, 3), qt.Erlang(3, 1.5), servers=3),
+        qt.PhaseTypeQueue(qt.MMPP.interrupted(3, 1, 2), qt.fit_moments(1.2, 0.4), 1, 8),
+    ],
+)
+def test_agrees_with_simulation(queue):
+    run = qt.simulate(queue, customers=500_000, seed=1)
+    pairs = [(getattr(run, name), value) for name, value in queue.measures().items()]
+    for law in ("pmf", "wait_cdf", "response_cdf"):
+        pairs += [(getattr(run, law)(x), getattr(queue, law)(x)) for x in (1, 4)]
+    for estimate, exact in pairs:  # 2.5 half-widths are five standard errors
+        assert estimate.value == approx(exact, abs=2.5 * estimate.half_width)
+        assert estimate.half_width <= 0.05 * exact
