@@ -121,15 +121,36 @@ def _put_back(fronts: list[Any], found: list[tuple[Array, Array]], size: int) ->
     """Give the last state weight 1, and each earlier one its inflow over its rate out."""
     weights = Weights(np.ones(size), np.zeros(size, dtype=np.int32))
     for front, (inward, leaving) in zip(fronts[::-1], found[::-1], strict=True):
-        fraction, power = weights.fraction[front], weights.power[front]
-        rate_fraction, rate_power = np.frexp(inward)
-        rate_power[inward == 0] = NO_POWER
-        for k in reversed(range(len(leaving))):
-            powers = power[k + 1 :] + rate_power[k, k + 1 :]
-            top = max(int(powers.max()), NO_POWER)
-            inflow = np.ldexp(fraction[k + 1 :], powers - top) @ rate_fraction[k, k + 1 :]
-            out_fraction, out_power = math.frexp(leaving[k])
-            fraction[k], extra = math.frexp(inflow / out_fraction)
-            power[k] = top + extra - out_power if inflow else NO_POWER
-        weights.fraction[front], weights.power[front] = fraction, power
+        near = Weights(weights.fraction[front], weights.power[front])
+        if not _weigh_together(near, inward, leaving):
+            _weigh_one_by_one(near, inward, leaving)
+        weights.fraction[front], weights.power[front] = near
     return weights
+
+
+def _weigh_together(near: Weights, inward: Array, leaving: Array) -> bool:
+    """Weigh a block in plain floats. Return False if their range is too narrow for it."""
+    count = len(leaving)
+    top = near.power[count:].max()
+    inflow = inward[:, count:] @ np.ldexp(near.fraction[count:], near.power[count:] - top)
+    system = np.diag(leaving) - np.triu(inward[:, :count], 1)
+    block = scipy.linalg.solve_triangular(system, inflow)
+    if not (block.max() < 1e200 and block.min() > 1e-200 * inward.max() / leaving.min()):
+        return False
+    near.fraction[:count], near.power[:count] = np.frexp(block)
+    near.power[:count] += top
+    return True
+
+
+def _weigh_one_by_one(near: Weights, inward: Array, leaving: Array) -> None:
+    """Weigh a block with a power of two for each term, so that any range will do."""
+    fraction, power = near
+    rate_fraction, rate_power = np.frexp(inward)
+    rate_power[inward == 0] = NO_POWER
+    for k in reversed(range(len(leaving))):
+        powers = power[k + 1 :] + rate_power[k, k + 1 :]
+        top = max(int(powers.max()), NO_POWER)
+        inflow = np.ldexp(fraction[k + 1 :], powers - top) @ rate_fraction[k, k + 1 :]
+        out_fraction, out_power = math.frexp(leaving[k])
+        fraction[k], extra = math.frexp(inflow / out_fraction)
+        power[k] = top + extra - out_power if inflow else NO_POWER

@@ -29,3 +29,17 @@ from qtlib.queues.admission import RED as RED
 from qtlib.queues.admission import LeakyBucket as LeakyBucket
 from qtlib.queues.admission import Threshold as Threshold
 from qtlib.queues.admission import TokenBucket as TokenBucket
+from qtlib.queues.mg1 import MG1 as MG1
+from qtlib.queues.mg1k import MG1K as MG1K
+from qtlib.queues.mdc import MDc as MDc
+from qtlib.queues.vacations import MG1Setup as MG1Setup
+from qtlib.queues.vacations import MG1Vacations as MG1Vacations
+from qtlib.queues.gm1 import GM1 as GM1
+from qtlib.queues.gm1k import GM1K as GM1K
+from qtlib.queues.ggc import GGcApproximation as GGcApproximation
+from qtlib.queues.service_order import MMcOrder as MMcOrder
+from qtlib.queues.priority import MG1Priority as MG1Priority
+from qtlib.queues.sharing import ProcessorSharing as ProcessorSharing
+from qtlib.queues.sharing import DiscriminatorySharing as DiscriminatorySharing
+from qtlib.queues.shortest_first import ShortestFirst as ShortestFirst
+from qtlib.queues.slotted import SlottedQueue as SlottedQueue
