@@ -27,10 +27,20 @@ second. For laws such as `pmf`, subclass `Result` and return `estimate.ratio(amo
 marks approximations by `approximate = True`, or one by one with that word in its `meanings`.
 """
 
+from qtlib.simulation import birth_death as birth_death
+from qtlib.simulation import chains as chains
+from qtlib.simulation import slotted as slotted
+from qtlib.simulation import multi_service as multi_service
+from qtlib.simulation import fluid as fluid
+from qtlib.simulation import network as network
+from qtlib.simulation import network_calls as network_calls
+from qtlib.simulation import vacations as vacations
+from qtlib.simulation.buckets import police as police
+from qtlib.simulation.buckets import shape as shape
 from qtlib.simulation.comparison import compare as compare
 from qtlib.simulation.dispatch import simulate as simulate
 from qtlib.simulation.dispatch import warm_up as warm_up
 from qtlib.simulation.estimate import Estimate as Estimate
 from qtlib.simulation.result import SimulationWarning as SimulationWarning
 
-__all__ = ["Estimate", "SimulationWarning", "compare", "simulate"]
+__all__ = ["Estimate", "SimulationWarning", "compare", "police", "shape", "simulate"]

@@ -73,5 +73,5 @@ def warm_up() -> None:
 
 @warms_up
 def _tiny_queues() -> None:
-    for discipline in ("fifo", "ps"):
+    for discipline in ("fifo", "lifo", "ps"):
         simulate(Queue(Exponential(1), Exponential(2), discipline=discipline), 10, seed=0)

@@ -28,7 +28,8 @@ GROUP = _fields(
     "weight last_tag capacity low high max_drop smoothing average rate depth tokens filled",
 )
 STATE = _fields(
-    "discipline has_rules one_rule arrived present peak busy waiting departed free unused turn served",
+    "discipline has_rules one_rule arrived present peak busy waiting departed "
+    "free unused turn served",
     "servers capacity quantum tolerance now virtual updated luck",
 )
 
