@@ -69,7 +69,7 @@ class FiniteSourceQueue(BirthDeathStation):
 
     def rates_by_state(self) -> Rates:
         """With n present, the M − n idle sources offer (M − n) λ."""
-        n = np.arange(int(min(self.capacity, self.sources)) + 1)
+        n: args.Array = np.arange(min(self.capacity, self.sources) + 1, dtype=float)
         return Rates(
             offered=(self.sources - n) * self.rate_per_idle_source,
             joining=np.where(n < n[-1], 1.0, 0.0),

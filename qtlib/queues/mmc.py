@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
+from qtlib.distributions import Exponential
 from qtlib.queues import dimensioning as dim
 from qtlib.queues.erlang import erlang_b, meets
 from qtlib.queues.poisson import poisson_pmf
+from qtlib.queues.queue import Queue
 from qtlib.queues.station import Station
 
 
@@ -132,7 +134,8 @@ class MMc(Station):
     def wait_cdf(self, t: ArrayLike) -> Any:
         """P(W ≤ t) = 1 − C exp(−(cμ − λ) t). It jumps to 1 − C at t = 0."""
         t = args.points("t", t)
-        delayed, law = self._wait_or_not
+        delayed, prompt = self._wait_or_not
+        law = np.full(t.shape, prompt)
         if delayed:
             law = law - delayed * np.expm1(-self._spare_rate * np.maximum(t, 0.0))
         return args.scalar_or_array(np.where(t >= 0, np.minimum(law, 1.0), 0.0))
@@ -155,6 +158,11 @@ class MMc(Station):
         if late >= self.prob_wait:
             return 0.0
         return math.log(self.prob_wait / late) / self._spare_rate if late else math.inf
+
+    def as_queue(self) -> Queue:
+        """Describe the same system for the simulator."""
+        arrivals = Exponential(args.positive("arrival_rate", self.arrival_rate))
+        return Queue(arrivals, Exponential(self.service_rate), self.servers)
 
     @staticmethod
     def min_servers(

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qtlib import arguments as args
+from qtlib.distributions import Exponential
 from qtlib.queues.birth_death_station import BirthDeathStation, Rates, checked_capacity
+from qtlib.queues.queue import Queue
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,11 @@ class MMcK(BirthDeathStation):
             servers=servers,
             capacity=checked_capacity(self.capacity, servers),
         )
+
+    def as_queue(self) -> Queue:
+        """Describe the same system for the simulator."""
+        arrivals = Exponential(args.positive("arrival_rate", self.arrival_rate))
+        return Queue(arrivals, Exponential(self.service_rate), self.servers, self.capacity)
 
     def rates_by_state(self) -> Rates:
         """The same rates in every state, and everyone joins until the system is full."""

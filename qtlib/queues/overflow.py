@@ -108,6 +108,11 @@ def _exact_servers(mean: float, load_per_server: float) -> float:
     """Add servers, with the load that Z then needs, until the overflow is `mean`."""
 
     def shortfall(servers: float) -> float:
+        if servers > dim.MAX_SERVERS:
+            raise ValueError(
+                "mean and variance are too large: the equivalent group would have more "
+                "than 500,000 servers"
+            )
         load = (servers + mean + 1) * load_per_server
         return 2 - load * erlang_b(load, servers) / mean
 

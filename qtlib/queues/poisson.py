@@ -51,7 +51,7 @@ def cdf_by_ticks(
     means = rate * np.clip(t, 0, (2 * ticks + 100) / rate)
     law = np.zeros(t.shape)
     for index in np.ndindex(t.shape):
-        m = likely_counts(means[index])
+        m = likely_counts(float(means[index]))
         weights = poisson_pmf(m, means[index])
         law[index] = weights @ done(m) / weights.sum()
     return args.scalar_or_array(np.where(t >= 0, np.minimum(law, 1.0), 0.0))

@@ -95,5 +95,7 @@ def test_bad_arguments_are_named():
         qt.equivalent_random(5, 4, 3)
     with pytest.raises(ValueError, match="mean"):
         qt.hayward(0, 4, 3)
+    with pytest.raises(ValueError, match="too large"):
+        qt.equivalent_group(1e4, 1e7)
     with pytest.raises(ValueError, match="method"):
         qt.equivalent_group(4, 5, method="best")
