@@ -61,6 +61,9 @@ def plot_hurst(
     ax.loglog(x, fitted, color=ORANGE, label=f"fit: H = {fit.hurst:.2f}")
     ax.loglog(x, level * (x / x[0]) ** slope, "--", color=GREY, label="H = 0.5")
     ax.set(title=title, xlabel=x_label, ylabel=y_label)
+    if method != "whittle":
+        ax.set_xscale("log", base=2)
+        ax.xaxis.set_major_formatter("{x:g}")
     ax.legend()
     return ax
 

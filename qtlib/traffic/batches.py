@@ -47,9 +47,7 @@ class Batches(ArrivalProcess):
             for size, prob in sizes.items()
         }
         if abs(sum(law.values()) - 1) > 1e-9:
-            raise ValueError(
-                f"sizes must have a total probability of 1: {sum(law.values())}"
-            )
+            raise ValueError(f"sizes must have a total probability of 1: {sum(law.values())}")
         if not 0 < max(size for size in law if law[size] > 0) <= max(law) <= MAX_BATCH:
             raise ValueError(f"the largest of the sizes must be from 1 to {MAX_BATCH:,}")
         args.store(self, epochs=as_map("epochs", epochs), sizes=law)

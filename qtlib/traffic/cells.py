@@ -49,9 +49,7 @@ def to_numbers(cells: list[str], decimal: str | None, likely: str | None = None)
         cell = cell if cell.isascii() else cell.translate(_PLAIN)
         digits = cell.replace(group, "").replace(" ", "").replace("'", "")
         try:
-            value = (
-                float(digits.replace(",", ".")) if spelling.fullmatch(cell) else math.nan
-            )
+            value = float(digits.replace(",", ".")) if spelling.fullmatch(cell) else math.nan
         except ValueError:
             value = math.nan
         if not math.isfinite(value):
@@ -84,6 +82,4 @@ def _decimal_mark(cells: list[str], likely: str | None) -> str:
                 open_case = index
     if open_case is None or likely:
         return likely or "."
-    raise CellError(
-        open_case, "could have decimals or thousands: pass decimal='.' or decimal=','"
-    )
+    raise CellError(open_case, "could have decimals or thousands: pass decimal='.' or decimal=','")

@@ -23,9 +23,7 @@ class HurstFit:
     fitted: Array
 
 
-def hurst(
-    series: ArrayLike, method: str = "whittle", blocks: ArrayLike | None = None
-) -> float:
+def hurst(series: ArrayLike, method: str = "whittle", blocks: ArrayLike | None = None) -> float:
     """Estimate the Hurst parameter H of a stationary series, such as counts per interval.
 
     H is 0.5 for a short memory, and nears 1 as the memory grows long. A trend or a daily
@@ -59,9 +57,7 @@ def hurst(
 def fit_hurst(series: ArrayLike, method: str, blocks: ArrayLike | None = None) -> HurstFit:
     """Estimate H as `hurst` does, and keep what a plot needs."""
     if method not in ("whittle", "variance-time", "rs"):
-        raise ValueError(
-            f"method must be 'whittle', 'variance-time' or 'rs', not {method!r}"
-        )
+        raise ValueError(f"method must be 'whittle', 'variance-time' or 'rs', not {method!r}")
     values = centred(series)
     if values.size < MIN_LENGTH:
         raise ValueError(f"series needs at least {MIN_LENGTH} values, not {values.size}")
@@ -121,14 +117,10 @@ def _rescaled_range(rows: Array) -> float:
     return float(np.mean(np.ptp(walks, axis=1) / rows.std(axis=1))) if len(rows) else 0.0
 
 
-def _block_sizes(
-    blocks: ArrayLike | None, length: int, smallest: int, fewest: int
-) -> Array:
+def _block_sizes(blocks: ArrayLike | None, length: int, smallest: int, fewest: int) -> Array:
     if blocks is None:
         return smallest * 2 ** np.arange(int(np.log2(length / fewest / smallest)) + 1)
-    sizes = np.unique(
-        [args.whole("blocks", m) for m in args.finite_array("blocks", blocks)]
-    )
+    sizes = np.unique([args.whole("blocks", m) for m in args.finite_array("blocks", blocks)])
     if sizes.size < 2 or sizes[-1] > length // 2:
         raise ValueError(f"blocks needs two or more sizes, none above {length // 2}")
     return sizes

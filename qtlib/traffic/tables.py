@@ -4,7 +4,6 @@ import itertools
 import numbers
 import re
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any
 
 from qtlib.textfiles import SAMPLE_ROWS, TextFile
@@ -80,9 +79,7 @@ class Table:
                     return found[0]
         elif isinstance(column, numbers.Integral) and 0 <= int(column) < self.width:
             return int(column)
-        problem = (
-            "several columns hold values" if column is None else f"no column {column!r}"
-        )
+        problem = "several columns hold values" if column is None else f"no column {column!r}"
         choices = f"one of {self.names[:20]} or " if self.names else ""
         advice = f"{problem}: pass as column {choices}a position from 0 to {self.width - 1}"
         if self.file.guessed and column is not None:
@@ -94,7 +91,9 @@ class Table:
         lines, texts, last = [], [], max(columns)
         # Blanks cannot mark an empty cell, so in a ragged row only the first is sure.
         by_blanks = self.separator == " "
-        for line, cells in self._body():
+        for line, cells in self.file.rows(self.separator):
+            if line <= self._last_title or ("#" in cells[0] and _is_comment(cells)):
+                continue
             if len(cells) != self.width:
                 shifted = last > 0 if by_blanks else "".join(cells[self.width :]).strip()
                 if shifted or len(cells) <= last:
@@ -106,18 +105,11 @@ class Table:
             if len(columns) == 1:
                 texts.append(cells[last].strip())
             else:
-                texts.append(" ".join([cells[i].strip() for i in columns]))
+                pair = [cells[i].strip() for i in columns]
+                texts.append(" ".join(pair) if all(pair) else "")
         if _SUMMARY.match(cells[0].strip()):
-            raise ValueError(
-                f"line {line} is a summary ({cells[0]!r}), not data: delete it"
-            )
+            raise ValueError(f"line {line} is a summary ({cells[0]!r}), not data: delete it")
         return lines, texts
-
-    def _body(self) -> Iterator[Row]:
-        rows = self.file.rows(self.separator)
-        return (
-            row for row in rows if row[0] > self._last_title and not _is_comment(row[1])
-        )
 
 
 def _separator(file: TextFile, decimal: str | None) -> str | None:
@@ -130,7 +122,9 @@ def _separator(file: TextFile, decimal: str | None) -> str | None:
     if 2 * sum(map(is_timestamp, lines)) > len(lines):
         return None
     if separator == "," and decimal != ",":
-        decimals = all(re.fullmatch(r"[-−]?[\d.]+(,\d+)*([eE][-+]?\d+)?", x) for x in lines)
+        decimals = all(
+            re.fullmatch(r"[-+−]?[\d.’\u00a0\u202f]+(,\d+)*([eE][-+]?\d+)?", x) for x in lines
+        )
         above = rows[: rows.index(lines[0])] if lines else []
         if not lines or not decimals or (above and "," in above[-1]):
             return ","

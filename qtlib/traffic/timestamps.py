@@ -9,11 +9,10 @@ from qtlib.arguments import Array
 from qtlib.traffic.cells import CellError
 
 DAY = 86_400
-_MONTHS = (
-    "january february march april may june july august september october november december"
-)
+_MONTHS = "january february march april may june july august september october november december"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
-_CLOCK = re.compile(r"(?<!\d)(?<!\d[+-])(\d\d?:\d\d)(?::(\d\d(?:[.,]\d+)?))?(?![\d:.])")
+_CLOCK = re.compile(r"(?<!\d)(?<!\d[+-])(\d\d?:\d\d)(?![\d:.])")
+_SECONDS = re.compile(r":\d\d:(\d\d(?:[.,]\d+)?)(?![\d:.])")
 _COMPACT = re.compile(r"(\d{8}T\d\d)(\d\d)(\d\d)")
 _AFTER_CLOCK = re.compile(
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>[a-z]{1,5}|[a-z. ]+ time)??"
@@ -41,38 +40,41 @@ def to_seconds(cells: list[str], day_first: bool | None) -> Array:
     >>> to_seconds(["31/12/2023 11:59:59 PM", "1 Jan 2024 00:00:01,5"], day_first=None)
     array([0. , 2.5])
     """
-    # Many rows share a minute, so each minute is read only once.
-    minutes: dict[tuple[str, str, str], int] = {}
+    # Many rows share a minute, so the seconds are cut out and the rest is read only once.
+    minutes: dict[str, int] = {}
     first_rows, seconds = [], []
     for row, cell in enumerate(cells):
-        parts = _CLOCK.split(cell, 1)
-        if len(parts) == 1:
-            parts = _CLOCK.split(_COMPACT.sub(r"\1:\2:\3", cell), 1)
-        before, clock, second, after = parts if len(parts) > 1 else (cell, "0:00", "", "")
-        first_rows.append(minutes.setdefault((before, clock, after), row))
-        seconds.append(second.replace(",", ".") if second else "0")
+        found = _SECONDS.search(cell)
+        if not found:
+            cell = _COMPACT.sub(r"\1:\2:\3", cell)
+            found = _SECONDS.search(cell)
+        if found:
+            start, end = found.span(1)
+            cell = cell[: start - 1] + cell[end:]
+        first_rows.append(minutes.setdefault(cell, row))
+        seconds.append(float(found[1].replace(",", ".")) if found else 0.0)
 
     dates: dict[str, int] = {}
     starts, zones, date_of = np.zeros(len(cells)), {}, {}
-    for (before, clock, after), row in minutes.items():
+    for minute, row in minutes.items():
+        if not minute:
+            raise CellError(row, "is empty")
+        parts = _CLOCK.split(minute, maxsplit=1)
+        before, clock, after = parts if len(parts) > 1 else (minute, "0:00", "")
         starts[row], zone, year = _read_clock(clock, after, row)
         zones.setdefault(zone, row)
         date_of[row] = f"{before} {year}".strip()
         dates.setdefault(date_of[row], row)
     if len(zones) > 1:
         row = list(zones.values())[1]
-        raise CellError(
-            row, "is in another time zone: give every row an offset like +01:00"
-        )
-    extra = np.array(seconds, dtype=float)
+        raise CellError(row, "is in another time zone: give every row an offset like +01:00")
+    extra = np.array(seconds)
     if extra.max() >= 61:
         raise CellError(int(extra.argmax()), "is not a time of day")
     if list(dates) == [""]:
         times = starts[first_rows] + extra
         for row in np.flatnonzero(np.diff(times) < -DAY / 2).tolist():
-            raise CellError(
-                row + 1, "seems to be past midnight: the times need their dates"
-            )
+            raise CellError(row + 1, "seems to be past midnight: the times need their dates")
         return times
     days = _read_dates(dates, day_first)
     for row, date in date_of.items():

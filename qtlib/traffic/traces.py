@@ -81,8 +81,6 @@ def read_trace(
     except CellError as error:
         cell = cells[error.index]
         problem = f"{cell[:60]!r} {error}" if cell else "the cell is empty"
-        raise ValueError(
-            f"{Path(path).name}, line {lines[error.index]}: {problem}"
-        ) from None
+        raise ValueError(f"{Path(path).name}, line {lines[error.index]}: {problem}") from None
     except ValueError as error:
         raise ValueError(f"{Path(path).name}: {error}") from None

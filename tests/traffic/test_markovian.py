@@ -34,9 +34,7 @@ def test_samples_agree_with_the_formulas(process):
     lags, runs = [1, 2, 3, 6], [process.sample(50_000, seed) for seed in range(24)]
     assert agrees([1 / gaps.mean() for gaps in runs], process.rate)
     assert agrees([gaps.var() / gaps.mean() ** 2 for gaps in runs], process.scv)
-    assert agrees(
-        [qt.autocorrelation(gaps, lags) for gaps in runs], process.correlation(lags)
-    )
+    assert agrees([qt.autocorrelation(gaps, lags) for gaps in runs], process.correlation(lags))
     if hasattr(process, "dispersion"):
         counts = [qt.count_arrivals(np.cumsum(gaps), 2) for gaps in runs]
         assert agrees([c.var() / c.mean() for c in counts], process.dispersion(2))

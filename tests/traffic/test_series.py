@@ -17,9 +17,7 @@ def test_fgn_correlation():  # db/fgn-acf
     expected = [0.51571656651, 0.368339934377, 0.191180861465, 0.076075228264]
     assert fgn_correlation([1, 2, 10, 100], 0.8) == approx(expected, rel=1e-9)
     matrices = [scipy.linalg.toeplitz(fgn_correlation(range(m), 0.8)) for m in (10, 100)]
-    assert [m.mean() for m in matrices] == approx(
-        [0.398107170553, 0.158489319246], rel=1e-9
-    )
+    assert [m.mean() for m in matrices] == approx([0.398107170553, 0.158489319246], rel=1e-9)
     with mpmath.workdps(50):
         k = mpmath.mpf(10**6)
         far = float(((k + 1) ** 1.6 - 2 * k**1.6 + (k - 1) ** 1.6) / 2)
@@ -47,9 +45,7 @@ def exact_covariance(sampler, n, parameter):
 def test_fgn_has_exactly_the_right_covariance(n, h):
     k = np.arange(n)
     wanted = ((k + 1) ** (2 * h) - 2 * k ** (2 * h) + np.abs(k - 1) ** (2 * h)) / 2
-    assert exact_covariance(qt.fgn, n, h) == approx(
-        scipy.linalg.toeplitz(wanted), abs=1e-11
-    )
+    assert exact_covariance(qt.fgn, n, h) == approx(scipy.linalg.toeplitz(wanted), abs=1e-11)
 
 
 @pytest.mark.parametrize("a", [-0.6, 0, 0.95])

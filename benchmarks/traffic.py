@@ -1,0 +1,79 @@
+"""Read, sample and estimate a million values, each beside a peer.
+
+Run: python benchmarks/traffic.py
+
+Times are CPU seconds, the better of two. The targets are 5 s to read a million rows and
+1 s for a million points of fractional Gaussian noise. The files are synthetic.
+"""
+
+import csv
+import datetime
+import tempfile
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+
+import qtlib as qt
+
+N = 1_000_000
+
+
+def report(task, ours, peer_name, peer):
+    mine, theirs = (
+        min(timeit.repeat(work, timer=time.process_time, number=1, repeat=2))
+        for work in (ours, peer)
+    )
+    print(f"{task:32}{mine:6.2f} s {mine / theirs:6.1f} x {peer_name} ({theirs:.2f} s)", flush=True)
+
+
+def reading(path, task, cells, separator, peer_name, convert):
+    """The peer is told the layout and the spelling, and checks nothing."""
+    rows = "".join(f"{cell}{separator}1500\n" for cell in cells)
+    path.write_text(f"time{separator}size\n{rows}")
+
+    def peer():
+        with path.open(newline="") as file:
+            next(file)
+            return np.array([convert(row[0]) for row in csv.reader(file, delimiter=separator)])
+
+    ours, theirs = qt.read_trace(path, "time"), peer()
+    np.testing.assert_allclose(ours - ours[0], theirs - theirs[0], atol=1e-6)
+    report(task, lambda: qt.read_trace(path, "time"), f"csv + {peer_name}", peer)
+
+
+def main():
+    rng = np.random.default_rng(1)
+    times = np.cumsum(rng.exponential(0.2, N)).round(6).tolist()
+    start = datetime.datetime(2024, 1, 20)
+    dates = [start + datetime.timedelta(seconds=t) for t in times]
+    spelling = "%m/%d/%Y %I:%M:%S.%f %p"
+
+    def comma(cell):
+        return float(cell.replace(",", "."))
+
+    def iso(cell):
+        return (datetime.datetime.fromisoformat(cell) - start).total_seconds()
+
+    def american(cell):
+        return (datetime.datetime.strptime(cell, spelling) - start).total_seconds()
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "trace.csv")
+        reading(path, "read numbers", times, ",", "float", float)
+        cells = (str(t).replace(".", ",") for t in times)
+        reading(path, "read decimal commas", cells, ";", "float", comma)
+        reading(path, "read ISO dates", dates, ",", "fromisoformat", iso)
+        cells = (date.strftime(spelling) for date in dates)
+        reading(path, "read American dates", cells, ",", "strptime", american)
+
+    calls = qt.MMPP([[-0.02, 0.02], [0.08, -0.08]], rates=[0.4, 1.4])
+    noise = qt.fgn(N, 0.8, seed=1)
+    report("MMPP gaps", lambda: calls.sample(N), "Poisson gaps", lambda: rng.exponential(1, N))
+    report("fgn", lambda: qt.fgn(N, 0.8), "white noise", lambda: rng.standard_normal(N))
+    report("hurst by Whittle", lambda: qt.hurst(noise), "one FFT", lambda: np.fft.rfft(noise))
+
+
+if __name__ == "__main__":
+    main()
