@@ -26,7 +26,7 @@ class GGcApproximation(Station):
 
     For one server it is Kingman's formula, (C_A² + C_S²)/2 · ρ/(1 − ρ) · E[S]. It is
     exact for M/G/1 and M/M/c, and its relative error vanishes as ρ nears 1. At light
-    load it can be out by a large factor, either way, and even beyond `mean_wait_bounds`.
+    load it can be out by a large factor, either way.
 
     Parameters
     ----------
@@ -109,9 +109,7 @@ class GGcApproximation(Station):
             self.servers,
             self.service,
         )
-        upper = (
-            rate * (self.interarrival.variance + service.variance / c) / (2 * (1 - load))
-        )
+        upper = rate * (self.interarrival.variance + service.variance / c) / (2 * (1 - load))
         lower = load * (load * service.scv - 2 + load) / (2 * rate * (1 - load))
         lower -= (c - 1) * service.moment(2) / (2 * c * service.mean)
         return max(lower, 0.0), upper

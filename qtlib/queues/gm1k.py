@@ -58,9 +58,7 @@ class GM1K(Station):
     @cached_property
     def _laws(self) -> tuple[Array, Array]:
         """The number in the system as arrivals find it, and averaged over time."""
-        empty, unused = finite_chain(
-            self.interarrival, self.service_rate, self.capacity + 1
-        )
+        empty, unused = finite_chain(self.interarrival, self.service_rate, self.capacity + 1)
         found = empty[::-1]
         over_time = np.append(unused, found[:-1])
         return found, over_time / over_time.sum()
@@ -123,7 +121,7 @@ class GM1K(Station):
         return Queue(self.interarrival, service, capacity=self.capacity)
 
     def _services_done(self, needed: ArrayLike, t: ArrayLike) -> Any:
-        def share(x: float) -> float:
+        def share(x: float) -> Any:
             done = scipy.special.gammainc(needed, self.service_rate * max(x, 0))
             return self._admitted @ np.where(np.equal(needed, 0), x >= 0, done)
 

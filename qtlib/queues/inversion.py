@@ -10,7 +10,7 @@ from qtlib.distributions.base import Numbers
 
 DAMPING = 24  # later periods leak in with the weight exp(−24)
 TOLERANCE = 1e-8
-MAX_TERMS = 2**19
+MAX_TERMS = 2**21
 
 
 def invert(transform: Callable[[Numbers], Numbers], t: Array) -> Array:
@@ -38,7 +38,7 @@ def _sum_series(transform: Callable[[Numbers], Numbers], at: Array, period: floa
     """Double the number of terms until the sum settles at each share `at` of the period."""
     coefficients = np.empty(0, dtype=complex)
     values, unsettled = np.full(len(at), np.inf), np.arange(len(at))
-    count = 160
+    earlier, count = np.full(len(at), np.inf), 160
     while len(unsettled) and count <= MAX_TERMS:
         k = np.arange(count)
         exponents = DAMPING + 2j * np.pi * k
@@ -50,5 +50,7 @@ def _sum_series(transform: Callable[[Numbers], Numbers], at: Array, period: floa
         sums = np.array([(terms @ np.exp(exponents * x)).real for x in at[unsettled]])
         change = np.abs(sums - values[unsettled])
         values[unsettled] = sums
-        unsettled, count = unsettled[change > TOLERANCE], 2 * count
+        # Two sums can agree by chance, so a change must be tiny, or small twice running.
+        moving = (np.maximum(change, earlier / 8) > TOLERANCE) & (change > TOLERANCE / 1000)
+        unsettled, earlier, count = unsettled[moving], change[moving], 2 * count
     return values

@@ -60,9 +60,7 @@ class MDc(Station):
             servers=args.whole("servers", self.servers),
         )
         if self.servers > MAX_SERVERS:
-            raise ValueError(
-                f"servers must be at most {MAX_SERVERS:,}, not {self.servers:,}"
-            )
+            raise ValueError(f"servers must be at most {MAX_SERVERS:,}, not {self.servers:,}")
         args.require_stable(round(self.utilization, 14))
 
     @cached_property
@@ -87,15 +85,11 @@ class MDc(Station):
         size = 100 + 16 * math.isqrt(c)
         padded = np.pad(arrivals, size)
         lengths = np.arange(size)
-        inflow = padded[
-            size + c + lengths[:, None] - lengths
-        ]  # to the row, from the column
+        inflow = padded[size + c + lengths[:, None] - lengths]  # to the row, from the column
         # The last state stands for the whole geometric tail.
         folded = np.convolve(padded, np.exp(-self._decay * np.arange(c + 1)))
         inflow[:, -1] = folded[size + c + lengths - lengths[-1]]
-        law = np.append(
-            1, np.linalg.solve(np.eye(size - 1) - inflow[1:, 1:], inflow[1:, 0])
-        )
+        law = np.append(1, np.linalg.solve(np.eye(size - 1) - inflow[1:, 1:], inflow[1:, 0]))
         return law / (law.sum() + law[-1] / math.expm1(self._decay))
 
     def _length_pmf(self, j: Array) -> Array:
@@ -155,16 +149,12 @@ class MDc(Station):
         """Share of time with `n` customers in the system: the law of N_q + Y."""
         arrivals = self._arrivals(self.service_time)
 
-        def share(count: float) -> float:
+        def share(count: float) -> Any:
             if not count.is_integer():
                 return 0.0
-            return arrivals @ self._length_pmf(
-                count - np.arange(len(arrivals), dtype=float)
-            )
+            return arrivals @ self._length_pmf(count - np.arange(len(arrivals), dtype=float))
 
-        return args.scalar_or_array(
-            np.vectorize(share, otypes=[float])(args.points("n", n))
-        )
+        return args.scalar_or_array(np.vectorize(share, otypes=[float])(args.points("n", n)))
 
     def wait_cdf(self, t: ArrayLike) -> Any:
         """P(W ≤ t), by Franx's formula."""

@@ -84,11 +84,11 @@ class MG1(SingleServer):
         return look_up(n, self._first_probabilities)
 
     def wait_cdf(self, t: ArrayLike) -> Any:
-        """P(W ≤ t), to within 1e-6 and usually 1e-9. It jumps to 1 − ρ at t = 0."""
+        """P(W ≤ t), to within 1e-6 and usually 1e-8. It jumps to 1 − ρ at t = 0."""
         return self._cdf_of_wait_plus(Deterministic(0), t)
 
     def response_cdf(self, t: ArrayLike) -> Any:
-        """P(T ≤ t), to within 1e-6 and usually 1e-9. It jumps wherever P(S ≤ t) does."""
+        """P(T ≤ t), to within 1e-6 and usually 1e-8. It jumps wherever P(S ≤ t) does."""
         return self._cdf_of_wait_plus(self.service, t)
 
     def as_queue(self) -> Queue:
@@ -126,9 +126,7 @@ class MG1(SingleServer):
             tail = self.service.tail_laplace(s)
             own_transform = 1 - s * tail if own is self.service else 1
             one_residual = rate * tail * sum(p * np.exp(-s * value) for value, p in jumps)
-            delayed = idle * (
-                own_transform * rate * tail / (1 - rate * tail) - one_residual
-            )
+            delayed = idle * (own_transform * rate * tail / (1 - rate * tail) - one_residual)
             return (self.utilization * (1 - idle * probs.sum()) - delayed) / s
 
         law = np.where(t == math.inf, 1.0, idle * own.cdf(t))

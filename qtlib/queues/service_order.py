@@ -71,9 +71,7 @@ class MMcOrder(Station):
                 f"discipline must be one of {', '.join(DELAYS)}, not {self.discipline!r}"
             )
         if servers + MAX_WAITING < self.capacity < math.inf:
-            raise ValueError(
-                f"capacity must be inf, or at most {MAX_WAITING:,} more than servers"
-            )
+            raise ValueError(f"capacity must be inf, or at most {MAX_WAITING:,} more than servers")
         _ = self._counts  # refuses an overloaded queue
 
     @cached_property
@@ -130,15 +128,13 @@ class MMcOrder(Station):
         return self._counts.pmf(n)
 
     def wait_cdf(self, t: ArrayLike) -> Any:
-        """P(W ≤ t), to within 1e-6 and usually 1e-9. It jumps at t = 0."""
+        """P(W ≤ t), to within 1e-6 and usually 1e-8. It jumps at t = 0."""
         return self._cdf(self._wait_tail_laplace, t, at_zero=1 - self.prob_wait)
 
     def response_cdf(self, t: ArrayLike) -> Any:
         """P(T ≤ t), to the same accuracy: a wait, and then an independent service."""
         rate = self.service_rate
-        return self._cdf(
-            lambda s: (1 + rate * self._wait_tail_laplace(s)) / (rate + s), t, 0
-        )
+        return self._cdf(lambda s: (1 + rate * self._wait_tail_laplace(s)) / (rate + s), t, 0)
 
     def as_queue(self) -> Queue:
         """The same system, in the form that the simulator takes."""
@@ -149,9 +145,7 @@ class MMcOrder(Station):
         return self.prob_wait * self._delay.tail_laplace(s) if self.prob_wait else 0 * s
 
     @staticmethod
-    def _cdf(
-        tail_laplace: Callable[[Numbers], Numbers], t: ArrayLike, at_zero: float
-    ) -> Any:
+    def _cdf(tail_laplace: Callable[[Numbers], Numbers], t: ArrayLike, at_zero: float) -> Any:
         t = args.points("t", t)
         law = np.where(t == math.inf, 1.0, at_zero * (t >= 0))
         inside = (t > 0) & (t < math.inf)

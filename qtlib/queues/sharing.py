@@ -55,9 +55,7 @@ class ProcessorSharing(SingleServer):
     def prob_wait(self) -> float:
         """Share of jobs that are slowed: they find company, or it comes before they end."""
         rate, load = self.arrival_rate, self.utilization
-        return load * self.service.tail(0) + (1 - load) * rate * self.service.tail_laplace(
-            rate
-        )
+        return load * self.service.tail(0) + (1 - load) * rate * self.service.tail_laplace(rate)
 
     @property
     def mean_wait(self) -> float:
@@ -117,9 +115,7 @@ class DiscriminatorySharing(Station):
         for name in ("service_rates", "weights"):
             values = args.finite_array(name, getattr(self, name))
             if len(values) != len(rates) or (values <= 0).any():
-                raise ValueError(
-                    f"{name} must be {len(rates)} positive numbers, one a class"
-                )
+                raise ValueError(f"{name} must be {len(rates)} positive numbers, one a class")
             args.store(self, **{name: values})
         args.require_stable(round(self.utilization.sum(), 14))
 
@@ -145,14 +141,12 @@ class DiscriminatorySharing(Station):
         return load + (1 - load) * rate / (rate + self.service_rates)
 
     @cached_property
-    def _wait(self) -> Array:
+    def _wait(self) -> Any:
         # Solved for E[T] − 1/μ, so that a tiny loss of time keeps its digits.
         pace = self.service_rates * self.weights
         overlap = self.arrival_rates * self.weights / (pace + pace[:, None])
         overlap += np.diag(overlap.sum(axis=1))
-        return np.linalg.solve(
-            np.eye(len(pace)) - overlap, overlap @ (1 / self.service_rates)
-        )
+        return np.linalg.solve(np.eye(len(pace)) - overlap, overlap @ (1 / self.service_rates))
 
     @property
     def mean_wait(self) -> Array:
@@ -173,15 +167,14 @@ class DiscriminatorySharing(Station):
         """
         sizes, weights = job_sizes(size), self.weights
         stretch = 1 / (1 - self.utilization.sum())
-        drift = np.outer(self.arrival_rates, weights) - np.diag(
-            self.service_rates * weights
-        )
+        drift = np.outer(self.arrival_rates, weights) - np.diag(self.service_rates * weights)
         responses = []
         for weight in weights:
             surplus = self.mean_number - self.utilization * stretch * weight / weights
-            in_all = np.linalg.solve(-drift, surplus)
-            to_come = scipy.linalg.expm(sizes[..., None, None] * drift / weight) @ in_all
-            responses.append(sizes * stretch + (in_all - to_come) @ weights)
+            # The last column of this exponential integrates the surplus as it fades.
+            system = np.pad(np.column_stack([drift, surplus / stretch]), [(0, 1), (0, 0)]) / weight
+            in_all = scipy.linalg.expm(sizes[..., None, None] * system)[..., :-1, -1]
+            responses.append(stretch * (sizes + in_all @ weights))
         return np.stack(responses, axis=-1)
 
     def as_queue(self) -> Queue:

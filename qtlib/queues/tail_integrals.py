@@ -61,12 +61,12 @@ class TailRule:
     def __init__(self, law: Distribution, extra_edges: ArrayLike = ()) -> None:
         far = law.mean * 2.0 ** np.arange(333)
         with np.errstate(all="ignore"):
-            reach = np.count_nonzero(law.tail(far) > 0)
+            reach = int(np.count_nonzero(law.tail(far) > 0))
         top = min(reach, len(far) - 1)
         powers = np.concatenate([np.arange(-60, -8), np.arange(-8, min(top, 16), 0.25)])
-        edges = [[0], law.mean * 2**powers, far[: top + 1], _landmarks(law), extra_edges]
+        edges = np.r_[0, law.mean * 2**powers, far, _landmarks(law), extra_edges]
         self.law = law
-        self.edges = np.unique(np.minimum(np.concatenate(edges), far[top]))
+        self.edges = np.unique(np.minimum(edges, far[top]))
         t, widths = gauss(self.edges[:-1], self.edges[1:])
         self.t, self.widths = t.ravel(), widths.ravel()
         self.weights = self.widths * law.tail(self.t)

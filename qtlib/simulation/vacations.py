@@ -96,10 +96,7 @@ def _simulate(
     repeat = isinstance(model, MG1Vacations)
     if records and plan.total > MAX_RECORDS:
         raise ValueError(f"records can be kept for at most {MAX_RECORDS:,} customers")
-    if (
-        repeat
-        and plan.total * gaps.mean * (1 - model.utilization) > MAX_VACATIONS * spell.mean
-    ):
+    if repeat and plan.total * gaps.mean * (1 - model.utilization) > MAX_VACATIONS * spell.mean:
         raise ValueError(
             f"vacation is so short that the run would hold more than {MAX_VACATIONS:,}: "
             "simulate fewer customers"

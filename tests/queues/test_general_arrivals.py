@@ -64,9 +64,7 @@ def test_db_pareto_m_1(hurst, gap, number):
     """db/pareto-m-1"""
     gaps = qt.Pareto(3 - 2 * hurst, 1)
     queue = qt.GM1(gaps, 2 / gaps.mean)
-    assert (queue.arrival_pmf(0), queue.mean_number) == approx(
-        (gap, number), rel=1e-10, abs=0
-    )
+    assert (queue.arrival_pmf(0), queue.mean_number) == approx((gap, number), rel=1e-10, abs=0)
 
 
 def test_db_lomax_vs_pareto_m_1():
@@ -99,9 +97,7 @@ def test_db_d_m_1_8():
     """db/d-m-1-8"""
     queue = qt.GM1K(qt.Deterministic(3), 0.5, 8)
     ours = [queue.blocking, queue.mean_response, queue.mean_number]
-    assert ours == approx(
-        [0.000343621117074, 3.41558606166, 1.13813746472], rel=1e-10, abs=0
-    )
+    assert ours == approx([0.000343621117074, 3.41558606166, 1.13813746472], rel=1e-10, abs=0)
     assert np.arange(9) @ queue.pmf(range(9)) == approx(1.13813746472, rel=1e-10)
 
 
@@ -142,9 +138,9 @@ def test_bounds_hold_where_the_wait_is_known(law, load):
 
 
 def test_bounds_carry_the_unit_of_time():
-    assert qt.GGcApproximation(
-        qt.Exponential(8), qt.Exponential(10)
-    ).mean_wait_bounds == approx((0, 0.5125))
+    assert qt.GGcApproximation(qt.Exponential(8), qt.Exponential(10)).mean_wait_bounds == approx(
+        (0, 0.5125)
+    )
     # With Poisson arrivals, Marchal's bound falls short of the wait by E[S]/(1 − ρ).
     service = qt.HyperExponential([0.9, 0.1], [90, 10 / 9])
     lower, _ = qt.GGcApproximation(qt.Exponential(8), service).mean_wait_bounds

@@ -17,9 +17,7 @@ LAWS = [
     qt.Uniform(0.5, 2),
     qt.Erlang(200, 150),
     qt.HyperExponential([0.9, 0.1], [3, 0.2]),
-    qt.Mixture(
-        [0.2, 0.3, 0.5], [qt.Deterministic(0), qt.Deterministic(2), qt.Exponential(1)]
-    ),
+    qt.Mixture([0.2, 0.3, 0.5], [qt.Deterministic(0), qt.Deterministic(2), qt.Exponential(1)]),
     scipy.stats.gamma(0.3, scale=2),
     scipy.stats.beta(0.5, 0.5),
 ]
@@ -100,12 +98,17 @@ def test_md1_laws_at_the_corners_and_far_out(load):
     assert queue.response_cdf(1 - 1e-12) == 0
 
 
+@pytest.mark.parametrize("load", [0.5, 0.9])
+def test_md1_wait_agrees_with_franx_on_a_fine_grid(load):
+    t = np.linspace(0, 6, 1201)
+    exact = qt.MDc(load, 1, 1).wait_cdf(t)
+    assert qt.MG1(load, qt.Deterministic(1)).wait_cdf(t) == approx(exact, abs=5e-8)
+
+
 def test_md1_tail_is_good_enough_for_a_log_scale():
     tail = 1 - erlangs_wait_cdf(0.8, qt.Empirical([1]), 48)
     assert tail < 1e-9
-    assert 1 - qt.MG1(0.8, qt.Deterministic(1)).wait_cdf(48) == approx(
-        tail, rel=0.01, abs=0
-    )
+    assert 1 - qt.MG1(0.8, qt.Deterministic(1)).wait_cdf(48) == approx(tail, rel=0.01, abs=0)
 
 
 @pytest.mark.parametrize("t", [0.25, 0.5, 1, 1.25, 2.9999, 3, 4, 6])
@@ -194,9 +197,7 @@ def test_zb_mix_fifo_vs_ps():
 def test_zb_two_streams_and_a_tagged_job():
     """zb/two-stream-fifo-ps-md1, zb/tagged-fifo, zb/tagged-ps"""
     mbyte = 8e6 / 9.8e9
-    law = qt.Mixture(
-        [0.25, 0.75], [gamma(8 * mbyte, 5 * mbyte), gamma(16 * mbyte, 15 * mbyte)]
-    )
+    law = qt.Mixture([0.25, 0.75], [gamma(8 * mbyte, 5 * mbyte), gamma(16 * mbyte, 15 * mbyte)])
     fifo, shared = qt.MG1(80, law), qt.ProcessorSharing(80, law)
     fixed = qt.MG1(80, qt.Deterministic(law.mean))
     assert law.variance / mbyte**2 == approx(187)
@@ -205,9 +206,7 @@ def test_zb_two_streams_and_a_tagged_job():
         (shared, 10.66666666667, 0.1333333333333),
         (fixed, 5.790476190476, 0.07238095238095),
     ]:
-        assert (model.mean_number, model.mean_response) == approx(
-            (number, response), rel=1e-10
-        )
+        assert (model.mean_number, model.mean_response) == approx((number, response), rel=1e-10)
     assert fifo.mean_wait == approx(0.1191059280855, rel=1e-10)
     assert fifo.mean_response_given(5 * mbyte) == approx(0.1231875607386, rel=1e-10)
     assert shared.mean_response_given(5 * mbyte) == approx(0.04761904761905, rel=1e-10)
@@ -235,9 +234,7 @@ def test_da_md1_pmf():
     """da/md1-pmf"""
     queue = qt.MG1(0.5, qt.Deterministic(1))
     ours = [*queue.pmf([0, 1, 2]), queue.pmf(range(3, 60)).sum(), queue.mean_number]
-    assert ours == approx(
-        [0.5, 0.3243606353501, 0.1225999612044, 0.05303940344551, 0.75], 1e-10
-    )
+    assert ours == approx([0.5, 0.3243606353501, 0.1225999612044, 0.05303940344551, 0.75], 1e-10)
 
 
 def test_da_pk_three_shapes():
@@ -261,9 +258,7 @@ def test_md1_busy_period_serves_a_borel_number():
     queue, n = qt.MG1(0.3, qt.Deterministic(2)), np.arange(1, 600)
     borel = scipy.stats.poisson.pmf(n - 1, 0.6 * n) / n
     assert queue.mean_busy_period == approx(2 * n @ borel)
-    assert queue.busy_period_variance == approx(
-        (2 * n - queue.mean_busy_period) ** 2 @ borel
-    )
+    assert queue.busy_period_variance == approx((2 * n - queue.mean_busy_period) ** 2 @ borel)
 
 
 def test_f_m_ph5_1():
@@ -278,7 +273,5 @@ def test_f_m_ph5_1():
 def test_f_wfq_isolation_bound():
     """f/wfq-isolation-bound: each flow alone, on its guaranteed share of the link."""
     flows = zip([0.05, 0.1, 0.2, 0.4], [1, 2, 4, 8], strict=True)
-    ours = [
-        qt.MG1(rate, qt.Erlang(4, 4 * weight / 15)).mean_response for rate, weight in flows
-    ]
+    ours = [qt.MG1(rate, qt.Erlang(4, 4 * weight / 15)).mean_response for rate, weight in flows]
     assert ours == approx([43.125, 21.5625, 10.78125, 5.390625], rel=1e-10)

@@ -21,9 +21,7 @@ def test_exponential_service_is_mm1k(load, capacity):
 
 def test_da_mg1k_time_average():
     """da/mg1k-time-average"""
-    assert qt.MG1K(1, qt.Exponential(2), 3).pmf(range(4)) == approx(
-        np.array([8, 4, 2, 1]) / 15
-    )
+    assert qt.MG1K(1, qt.Exponential(2), 3).pmf(range(4)) == approx(np.array([8, 4, 2, 1]) / 15)
 
 
 def test_da_mg1_2_two_point():
@@ -31,9 +29,7 @@ def test_da_mg1_2_two_point():
     queue = qt.MG1K(1000, qt.Empirical([0.0003, 0.0007], [0.4, 0.6]), 2)
     left, over_time = queue.departure_pmf(range(3)), queue.pmf(range(3))
     assert left == approx([0.5942784705475, 0.4057215294525, 0], rel=1e-10)
-    assert over_time == approx(
-        [0.5239264307474, 0.3576912900909, 0.1183822791618], rel=1e-10
-    )
+    assert over_time == approx([0.5239264307474, 0.3576912900909, 0.1183822791618], rel=1e-10)
 
 
 def test_za_mg12_blocking():
@@ -44,9 +40,7 @@ def test_za_mg12_blocking():
 @pytest.mark.parametrize("law", [qt.Pareto(1.01, 0.01), qt.Lomax(1.5, 1), qt.Uniform(0, 9)])
 def test_blocking_balances_the_work_offered_and_carried(law):
     queue = qt.MG1K(0.8, law, 40)
-    assert queue.blocking == approx(
-        1 - 1 / (queue.departure_pmf(0) + 0.8 * law.mean), rel=1e-10
-    )
+    assert queue.blocking == approx(1 - 1 / (queue.departure_pmf(0) + 0.8 * law.mean), rel=1e-10)
 
 
 def test_a_swamped_buffer_stays_full():
@@ -125,9 +119,7 @@ def test_late_servers_pmf_has_the_moments_of_the_response(model):
     queue, n = model(0.5, qt.Uniform(0, 2), qt.Empirical([0, 3])), np.arange(200)
     second = queue.wait_variance + queue.service.variance + queue.mean_response**2
     pmf = queue.pmf(n)
-    assert [pmf.sum(), n @ pmf, (n * (n - 1)) @ pmf] == approx(
-        [1, queue.mean_number, second / 4]
-    )
+    assert [pmf.sum(), n @ pmf, (n * (n - 1)) @ pmf] == approx([1, queue.mean_number, second / 4])
 
 
 def test_no_setup_and_endless_moments():

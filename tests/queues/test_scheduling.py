@@ -60,9 +60,7 @@ def test_finite_orders_agree_with_following_one_customer(order, rate):
     start = np.array([rate**older / 2**older * (newer == 0) for older, newer in places])
     delay, t = qt.PhaseType(start / start.sum(), moves), np.array([0, 0.1, 1, 4, 30])
     assert queue.wait_cdf(t) == approx(1 - queue.prob_wait * delay.tail(t), abs=1e-9)
-    assert queue.wait_variance + queue.mean_wait**2 == approx(
-        queue.prob_wait * delay.moment(2)
-    )
+    assert queue.wait_variance + queue.mean_wait**2 == approx(queue.prob_wait * delay.moment(2))
 
 
 @pytest.mark.parametrize("order", ORDERS)
@@ -92,9 +90,7 @@ def test_random_order_in_heavy_traffic():
 def test_f_priority_cobham():
     """f/priority-cobham"""
     queue = qt.MG1Priority([0.25, 0.15, 0.1], [qt.Exponential(1)] * 3)
-    assert queue.mean_wait == approx(
-        [0.666666666667, 1.11111111111, 1.66666666667], rel=1e-10
-    )
+    assert queue.mean_wait == approx([0.666666666667, 1.11111111111, 1.66666666667], rel=1e-10)
 
 
 def priority_chain(arrival_rates, service_rates, preemptive, limits):
@@ -127,9 +123,7 @@ def test_priorities_agree_with_their_markov_chain(preemptive):
     chain = priority_chain([0.5, 4], [3, 1], preemptive, [20, 20])
     swamped = qt.MG1Priority([0.5, 4], services, preemptive)
     assert swamped.mean_number == approx([chain.mean(lambda state: state[0]), math.inf])
-    assert swamped.throughput == approx(
-        [0.5, chain.probability(lambda state: state[2] == 1)]
-    )
+    assert swamped.throughput == approx([0.5, chain.probability(lambda state: state[2] == 1)])
 
 
 def test_f_priority_finite_overload():
@@ -178,9 +172,7 @@ def test_weights_range_from_equal_shares_to_preemptive_priority():
     assert equal.mean_number.sum() == approx(shared.mean_number)
     assert equal.mean_response_given(3) == approx([shared.mean_response_given(3)] * 2)
     strict = qt.MG1Priority(rates, [qt.Exponential(rate) for rate in speeds], True)
-    assert qt.DiscriminatorySharing(rates, speeds, [1e9, 1]).mean_wait == approx(
-        strict.mean_wait
-    )
+    assert qt.DiscriminatorySharing(rates, speeds, [1e9, 1]).mean_wait == approx(strict.mean_wait)
 
 
 def test_weighted_response_given_size_averages_to_the_mean():
@@ -240,15 +232,11 @@ def test_shortest_job_first_is_priority_by_size(sizes):
 @pytest.mark.parametrize("preemptive", [False, True])
 def test_equal_sizes_leave_nothing_to_schedule(preemptive):
     queue = qt.ShortestFirst(0.9, qt.Deterministic(1), preemptive)
-    assert (queue.mean_response, queue.mean_response_given(1)) == approx(
-        (5.5, 5.5), rel=1e-10
-    )
+    assert (queue.mean_response, queue.mean_response_given(1)) == approx((5.5, 5.5), rel=1e-10)
 
 
 @pytest.mark.parametrize("preemptive", [False, True])
-@pytest.mark.parametrize(
-    "law", [qt.Exponential(1), qt.Uniform(1, 2), qt.Pareto(4, 1)], ids=repr
-)
+@pytest.mark.parametrize("law", [qt.Exponential(1), qt.Uniform(1, 2), qt.Pareto(4, 1)], ids=repr)
 def test_response_given_size_averages_to_the_mean(law, preemptive):
     queue = qt.ShortestFirst(0.8 / law.mean, law, preemptive)
     nodes, weights = scipy.special.roots_legendre(80)

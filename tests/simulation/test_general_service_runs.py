@@ -73,9 +73,7 @@ def test_compare_shows_every_measure(model):
     assert {row[0].split("[")[0] for row in rows} == set(model.meanings)
 
 
-@pytest.mark.parametrize(
-    "model", [m for m in MODELS if hasattr(m, "wait_variance")], ids=repr
-)
+@pytest.mark.parametrize("model", [m for m in MODELS if hasattr(m, "wait_variance")], ids=repr)
 def test_variance_of_the_wait(model):
     records = qt.simulate(model, 300_000, seed=2, records=True).records
     waits = records.wait[records.admitted]
@@ -93,9 +91,7 @@ def test_variance_of_the_wait(model):
 def test_response_given_size(model):
     records = qt.simulate(model, 300_000, seed=3, records=True).records
     for size in PACKETS.values:
-        assert_mean(
-            records.response[records.size == size], model.mean_response_given(size), size
-        )
+        assert_mean(records.response[records.size == size], model.mean_response_given(size), size)
 
 
 def test_weighted_sharing_given_size():
@@ -103,9 +99,7 @@ def test_weighted_sharing_given_size():
     records = qt.simulate(model, 500_000, seed=4, records=True).records
     for size in (0.2, 2):
         for group, exact in enumerate(model.mean_response_given(size)):
-            near = (records.customer_class == group) & (
-                np.abs(records.size / size - 1) < 0.05
-            )
+            near = (records.customer_class == group) & (np.abs(records.size / size - 1) < 0.05)
             assert_mean(records.response[near] / records.size[near], exact / size, size)
 
 
