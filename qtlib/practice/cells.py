@@ -10,6 +10,7 @@ from qtlib.practice.answers import Choice, describe_shape, read_numbers
 from qtlib.practice.form import PROBLEM_ID, Answer, Problem
 from qtlib.practice.functions import Function
 from qtlib.practice.units import SHARES
+from qtlib.practice.written import Written
 
 # Every answer cell opens with this line. It keeps `given` right when cells are run out of
 # order, and it identifies the cell when an editor has dropped the metadata.
@@ -51,13 +52,13 @@ def answer_cell(problem: Problem) -> NotebookNode:
 def _form(part: Answer) -> str:
     if isinstance(part, Choice):
         return "one of " + ", ".join(f'"{letter}"' for letter in part.letters)
+    if isinstance(part, Written):
+        return 'your own words, between """ and """'
     assert not isinstance(part, Function)
     many = read_numbers(part.value).shape
     form = describe_shape(many).split(" of ")[0] if many else ""
     if part.unit in SHARES:
-        return (
-            f"{form}, each between 0 and 1" if many else f"a {part.unit}, between 0 and 1"
-        )
+        return f"{form}, each between 0 and 1" if many else f"a {part.unit}, between 0 and 1"
     return ", ".join(filter(None, [form, part.unit])) or "a number"
 
 
@@ -65,6 +66,6 @@ def check_cell(problem: Problem) -> NotebookNode:
     """The cell that checks the answer, laid out as a formatter would."""
     arguments = [f'"{problem.id}"', *problem.draw(1).answers]
     source = f"qt.check({', '.join(arguments)})"
-    if len(source) > 92:
+    if len(source) > 100:
         source = "qt.check(\n" + "".join(f"    {item},\n" for item in arguments) + ")"
     return make_cell("check", source, problem.id, code=True)

@@ -11,8 +11,9 @@ from qtlib.practice.answers import Choice, Number
 from qtlib.practice.dice import Dice, Redraw
 from qtlib.practice.functions import Function
 from qtlib.practice.plain import plain
+from qtlib.practice.written import Written
 
-Answer = Number | Choice | Function
+Answer = Number | Choice | Function | Written
 PROBLEM_ID = r"[a-z0-9][a-z0-9-]*/[a-z0-9][a-z0-9-]*"
 LEVELS = ("warm-up", "core", "challenge")
 KINDS = ("calculation", "word", "function", "simulation", "data", "concept")
@@ -28,8 +29,8 @@ class Task:
     givens : dict
         For each name, a (value, unit) pair. A value is a number, text or a list.
     answers : dict
-        For each name that the student must set, a `Number`, `Choice` or `Function`.
-        The parts share the problem's points equally.
+        For each name that the student must set, a `Number`, `Choice` or `Function`, or
+        in homework a `Written`. The parts share the problem's points equally.
     """
 
     givens: Mapping[str, tuple[Any, str]]
@@ -40,20 +41,14 @@ class Task:
             if not name.isidentifier():
                 raise ValueError(f"{name!r} cannot be the name of a Python variable")
         for name, pair in self.givens.items():
-            if not (
-                isinstance(pair, tuple) and len(pair) == 2 and isinstance(pair[1], str)
-            ):
-                raise ValueError(
-                    f"the given {name} must be a (value, unit) pair, not {pair!r}"
-                )
+            if not (isinstance(pair, tuple) and len(pair) == 2 and isinstance(pair[1], str)):
+                raise ValueError(f"the given {name} must be a (value, unit) pair, not {pair!r}")
         if not self.answers:
             raise ValueError("a task needs at least one answer")
         for name, answer in self.answers.items():
             if not isinstance(answer, Answer):
-                raise ValueError(f"the answer {name} must be a Number, Choice or Function")
-        args.store(
-            self, givens={k: (plain(v), unit) for k, (v, unit) in self.givens.items()}
-        )
+                raise ValueError(f"the answer {name} must be a Number, Choice, Function or Written")
+        args.store(self, givens={k: (plain(v), unit) for k, (v, unit) in self.givens.items()})
 
 
 @dataclass(frozen=True)
@@ -75,9 +70,7 @@ class Problem:
         if not self.statement:
             raise ValueError(f"{self.id} needs a statement, as its function's docstring")
         if self.level not in LEVELS or self.kind not in KINDS:
-            raise ValueError(
-                f"{self.id}: level is one of {LEVELS}, and kind one of {KINDS}"
-            )
+            raise ValueError(f"{self.id}: level is one of {LEVELS}, and kind one of {KINDS}")
         args.positive("points", self.points)
 
     def draw(self, seed: int | str) -> Task:
@@ -93,9 +86,7 @@ class Problem:
             muddled = [name for name, part in task.answers.items() if not part.is_telling()]
             if not muddled:
                 return task
-            cause = (
-                f"a mistake of {muddled[0]} is too close to the answer or to another one"
-            )
+            cause = f"a mistake of {muddled[0]} is too close to the answer or to another one"
         raise ValueError(f"{self.id} found no numbers in {MAX_REDRAWS} tries: {cause}")
 
 

@@ -71,15 +71,18 @@ def _cause(case: ElementTree.Element) -> str | None:
 def mark_notebook(path: Path, timeout: float = 60) -> list[Mark]:
     """Score a notebook against all the problems of the chapters that it mentions."""
     notebook = read_notebook(path)
+    if any("start_homework(" in cell.source for cell in notebook.cells):
+        raise ValueError(
+            "it is a homework handout, whose answers only your instructor can mark. Run it "
+            "in Jupyter: its own checks tell you whether each answer has the right form"
+        )
     problems = _problems_set(notebook)
     code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
     with tempfile.TemporaryDirectory() as scratch:
         log, copy = Path(scratch, "verdicts.jsonl"), Path(scratch, "copy.ipynb")
         log.touch()
         code.insert(0, PRELUDE.format(folder=str(path.resolve().parent), log=str(log)))
-        copy.write_bytes(
-            notebook_bytes(new_notebook([new_code_cell(text) for text in code]))
-        )
+        copy.write_bytes(notebook_bytes(new_notebook([new_code_cell(text) for text in code])))
         causes = list(zip(code, run_nbval(copy, timeout), strict=False))
         entries = map(json.loads, log.read_text(encoding="utf-8").splitlines())
         latest = {entry["id"]: entry for entry in entries}
@@ -95,9 +98,7 @@ def _problems_set(notebook: NotebookNode) -> list[Problem]:
     return [problem for chapter in chapters for problem in chapter.problems]
 
 
-def _mark(
-    problem: Problem, entry: dict | None, causes: list[tuple[str, str | None]]
-) -> Mark:
+def _mark(problem: Problem, entry: dict | None, causes: list[tuple[str, str | None]]) -> Mark:
     if entry:
         wrong = [f"{name}: {message}" for name, message in entry["wrong"].items()]
         return Mark(problem, entry["earned"], "\n".join(wrong))

@@ -1,12 +1,15 @@
 """Read notebooks as people save them, and write them without ever leaving half a file."""
 
+from __future__ import annotations
+
 import json
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import nbformat
-from nbformat import NotebookNode
+# nbformat takes a second or more to load, so only the functions that need it import it.
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
 
 MAX_BYTES = 50_000_000
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
@@ -14,13 +17,15 @@ KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": 
 
 def new_notebook(cells: list[NotebookNode], **metadata: Any) -> NotebookNode:
     """Return a Python notebook with no metadata that depends on the machine."""
+    import nbformat
+
     metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}, **metadata}
     notebook = nbformat.v4.new_notebook(metadata=nbformat.from_dict(metadata))
     notebook.cells = cells
     return notebook
 
 
-def parse_notebook(content: bytes) -> NotebookNode:
+def parse_notebook(content: bytes) -> dict[str, Any]:
     """Read a notebook in any Unicode encoding, with or without ids and metadata."""
     if not content.strip():
         raise ValueError("the file is empty")
@@ -39,21 +44,25 @@ def parse_notebook(content: bytes) -> NotebookNode:
         text = "".join(map(str, source)) if isinstance(source, list) else str(source)
         cell["source"] = text.replace("\r\n", "\n")
         cell.setdefault("cell_type", "code")
-    return nbformat.from_dict(data)
+    return data
 
 
 def read_notebook(path: Path) -> NotebookNode:
     """Read a notebook file. Raise `ValueError` with the cause if that cannot be done."""
+    import nbformat
+
     try:
         if path.stat().st_size > MAX_BYTES:
             raise ValueError(f"the file is over {MAX_BYTES // 10**6} MB; clear its outputs")
-        return parse_notebook(path.read_bytes())
+        return nbformat.from_dict(parse_notebook(path.read_bytes()))
     except OSError as error:
         raise ValueError(f"the file cannot be read: {error.strerror}") from None
 
 
 def notebook_bytes(notebook: NotebookNode) -> bytes:
     """The content of a notebook's file, as Jupyter would write it."""
+    import nbformat
+
     return f"{nbformat.writes(notebook)}\n".encode()
 
 
