@@ -23,9 +23,7 @@ WARM_UP = "import matplotlib.pyplot, qtlib.simulation; qtlib.simulation.warm_up(
 
 def set_up(for_tests: bool) -> None:
     """Make the environment, unless it is complete and nothing that it rests on has changed."""
-    recipe = b"".join(
-        (ROOT / f).read_bytes() for f in ("pyproject.toml", "constraints.txt")
-    )
+    recipe = b"".join((ROOT / f).read_bytes() for f in ("pyproject.toml", "constraints.txt"))
     base = hashlib.sha256(recipe + f"{ROOT} {sys.version}".encode()).hexdigest()
     done = STAMP.read_text().split() if STAMP.exists() and Path(PYTHON).exists() else []
     if base in done and ("tests" in done or not for_tests):
@@ -44,18 +42,14 @@ def set_up(for_tests: bool) -> None:
 
 def main(arguments: list) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit(
-            f"The course needs Python 3.11 or later; this is {sys.version.split()[0]}."
-        )
+        sys.exit(f"The course needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     first = arguments[0] if arguments else "-"
     try:
         set_up(for_tests=first == "test")
     except KeyboardInterrupt:
         sys.exit("\nSet-up was interrupted. Run the same command to start it again.")
     except (subprocess.CalledProcessError, OSError) as error:
-        sys.exit(
-            f"Set-up failed: {error}\nMend the cause above, then run this command again."
-        )
+        sys.exit(f"Set-up failed: {error}\nMend the cause above, then run this command again.")
     if first == "test":
         os.chdir(ROOT)
         command = [PYTHON, "-m", "pytest", "-n", "auto", "--dist=worksteal", *arguments[1:]]

@@ -56,9 +56,7 @@ def lab(
             "rename it and start again to get both.",
             soft_wrap=True,
         )
-    console.print(
-        f"Your work is in {folder.resolve()}. Press Ctrl+C to stop.", soft_wrap=True
-    )
+    console.print(f"Your work is in {folder.resolve()}. Press Ctrl+C to stop.", soft_wrap=True)
     command = lab_command(folder, options)
     if os.name == "posix":
         os.execv(command[0], command)  # so that Ctrl+C reaches Jupyter alone

@@ -12,9 +12,7 @@ settings.load_profile("quick")
 
 
 def pytest_addoption(parser):
-    parser.addoption(
-        "--no-skips", action="store_true", help="count a skipped test as failed"
-    )
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as failed")
 
 
 @pytest.hookimpl(wrapper=True)

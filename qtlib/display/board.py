@@ -7,9 +7,10 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL.Image import Image
 
-from qtlib.display.pictures import DPI, render
+from qtlib.display.pictures import DPI, pixels_of, render
 from qtlib.display.style import STYLE
 
 Drawing = Callable[..., str | None]
@@ -31,15 +32,40 @@ class Board:
             else:
                 self._start_afresh()
             caption = draw(*self.axes, **settings)
-            pixels = render(self.canvas)
+            return self._render(), caption
+
+    def _render(self) -> Image:
+        if not self._can_wipe():
+            return render(self.canvas)
+        if self.frames is None:
+            ConstrainedLayoutEngine().execute(self.figure)
             self.figure.set_layout_engine("none")
+        # Ticks and labels cost far more than curves, so they are drawn only when they change.
+        renderer = self.canvas.get_renderer()
+        parts = [part for ax in self.axes if ax.axison for part in (ax.patch, ax.xaxis, ax.yaxis)]
+        parts = [part for part in [self.figure.patch, *parts] if part.get_visible()]
+        frames = [_frame(ax) for ax in self.axes]
+        if frames != self.frames:
+            self.frames = []
+            for part in parts:
+                part.draw(renderer)
             if self._labels_collide():
-                pixels = self._render_with_own_layout()
-        return pixels, caption
+                return self._render_with_own_layout()
+            self.frames, self.backdrop = frames, self.canvas.copy_from_bbox(self.figure.bbox)
+        self.canvas.restore_region(self.backdrop)
+        try:
+            for part in parts:
+                part.set_visible(False)
+            self.figure.draw(renderer)
+        finally:
+            for part in parts:
+                part.set_visible(True)
+        return pixels_of(self.canvas)
 
     def _start_afresh(self) -> None:
         self.figure = Figure(figsize=self.size, dpi=DPI)
         self.canvas = FigureCanvasAgg(self.figure)
+        self.frames: list[Any] | None = None  # what the backdrop shows; None before any layout
         self.axes = list(self.figure.subplots(*self.grid, squeeze=False).flat)
 
     def _can_wipe(self) -> bool:
@@ -52,11 +78,7 @@ class Board:
         """Have longer tick labels pushed a y label off the page, or into the panel beside?"""
         for i, ax in enumerate(self.axes):
             edge = self.axes[i - 1].bbox.x1 if i % self.grid[1] else 0
-            if (
-                ax.axison
-                and ax.get_ylabel()
-                and ax.yaxis.label.get_window_extent().x0 < edge
-            ):
+            if ax.axison and ax.get_ylabel() and ax.yaxis.label.get_window_extent().x0 < edge:
                 return True
         return False
 
@@ -69,6 +91,17 @@ class Board:
             ax.set_position(position)
             ax.set_in_layout(True)
         return pixels
+
+
+def _frame(ax: Axes) -> list[Any]:
+    """All that decides the look of an axes' ticks, grid and labels."""
+    ax.apply_aspect()
+    frame: list[Any] = [ax.axison, ax.bbox.bounds, ax.viewLim.bounds]
+    for axis in (ax.xaxis, ax.yaxis):
+        ticks = list(axis.get_majorticklocs())
+        labels = axis.get_major_formatter().format_ticks(ticks)
+        frame += [axis.get_scale(), axis.get_label_text(), ticks, labels]
+    return frame
 
 
 def _wipe(ax: Axes) -> None:

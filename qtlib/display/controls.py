@@ -32,15 +32,11 @@ def slider(label: str, values: Iterable[float], start: float | None = None) -> C
     values = list(values)
     args.finite_array("values", values)
     # Rounding turns the 0.30000000000000004 of np.arange into 0.3.
-    stops = [
-        int(v) if isinstance(v, int | np.integer) else float(f"{v:.10g}") for v in values
-    ]
+    stops = [int(v) if isinstance(v, int | np.integer) else float(f"{v:.10g}") for v in values]
     wanted = stops[0] if start is None else args.number("start", start)
     return ipywidgets.SelectionSlider(
         description=label,
-        options=[
-            (f"{stop:,}" if isinstance(stop, int) else f"{stop:g}", stop) for stop in stops
-        ],
+        options=[(f"{stop:,}" if isinstance(stop, int) else f"{stop:g}", stop) for stop in stops],
         value=min(stops, key=lambda stop: abs(stop - wanted)),
         style={"description_width": LABEL_WIDTH},
         layout={"width": "600px", "max_width": "98%"},

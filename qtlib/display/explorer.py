@@ -18,9 +18,7 @@ class Explorer:
     one, so the values that a slider passes in the meantime are never drawn.
     """
 
-    def __init__(
-        self, draw: Drawing, alt: str, board: Board, controls: dict[str, Control]
-    ) -> None:
+    def __init__(self, draw: Drawing, alt: str, board: Board, controls: dict[str, Control]) -> None:
         self.draw, self.alt, self.board, self.controls = draw, alt, board, controls
         self.picture = ipywidgets.Image(format="png", tooltip=alt)
         self.caption = ipywidgets.HTML()

@@ -6,6 +6,7 @@ from html import escape
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 from IPython.display import display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -17,8 +18,12 @@ DPI = 132  # finer than the page's 96 pixels an inch, so that text stays crisp
 def render(canvas: FigureCanvasAgg) -> Image.Image:
     """Draw a canvas and return its pixels."""
     canvas.draw()
-    size = canvas.get_width_height()
-    return Image.frombuffer("RGBA", size, canvas.buffer_rgba()).convert("RGB")  # type: ignore
+    return pixels_of(canvas)
+
+
+def pixels_of(canvas: FigureCanvasAgg) -> Image.Image:
+    """Return a copy of what is on a canvas."""
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
 def png(pixels: Image.Image, small: bool) -> bytes:

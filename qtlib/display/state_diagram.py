@@ -45,9 +45,7 @@ def draw_states(
     for name, place in places.items():
         if name is not ...:
             fill = SHADES(float(shade.get(name, 0) / darkest) if shade else 0.2)
-            ax.add_patch(
-                Circle((place.real, place.imag), RADIUS, fc=fill, ec=INK, zorder=2)
-            )
+            ax.add_patch(Circle((place.real, place.imag), RADIUS, fc=fill, ec=INK, zorder=2))
         text = _name(name)
         longest = max(len(line) for line in text.split("\n"))
         _write(ax, place, text, size=font * min(1.1, max(0.65, 5 / max(longest, 1))))
@@ -96,9 +94,7 @@ def _curve(start: Hashable, end: Hashable, places: Places, arrows: list[Transiti
     """The points of an arrow, from the rim of one circle to the rim of the other."""
     a, b = places[start], places[end]
     if start == end:
-        linked = [
-            y if x == start else x for x, y, _ in arrows if (x == start) != (y == start)
-        ]
+        linked = [y if x == start else x for x, y, _ in arrows if (x == start) != (y == start)]
         away = _free_side(a, [places[name] for name in linked])
         points = a + away * (0.3 - 0.16 * np.exp(-2j * np.pi * np.linspace(0, 1, 200)))
     else:
@@ -118,9 +114,7 @@ def _free_side(place: complex, neighbours: list[complex]) -> complex:
     """The direction that is furthest from all of a state's arrows: its loop goes there."""
     taken = [(other - place) / abs(other - place) for other in neighbours]
     sides = 1j * np.exp(2j * np.pi * np.arange(8) / 8)
-    return max(
-        sides, key=lambda side: round(min((abs(side - t) for t in taken), default=0), 6)
-    )
+    return max(sides, key=lambda side: round(min((abs(side - t) for t in taken), default=0), 6))
 
 
 def _head(curve: Any) -> Any:

@@ -34,9 +34,7 @@ def read_numbers(answer: Any) -> Array:
     if answer is ...:
         raise Unreadable(UNANSWERED)
     if answer is None:
-        raise Unreadable(
-            "That is None, not a number. Is a `return` missing, or did you print?"
-        )
+        raise Unreadable("That is None, not a number. Is a `return` missing, or did you print?")
     if isinstance(answer, str | bytes):
         raise Unreadable("That is text. Give a number, with no quotes and no unit.")
     if callable(answer):
@@ -50,13 +48,9 @@ def read_numbers(answer: Any) -> Array:
         raise Unreadable("That is far larger than any answer here.") from None
     except (TypeError, ValueError):
         kind = type(answer).__name__
-        raise Unreadable(
-            f"That {kind} is not a number, or a plain list of numbers."
-        ) from None
+        raise Unreadable(f"That {kind} is not a number, or a plain list of numbers.") from None
     if np.isnan(numbers).any():
-        raise Unreadable(
-            "That is NaN. Look for 0/0, or the log or root of a negative number."
-        )
+        raise Unreadable("That is NaN. Look for 0/0, or the log or root of a negative number.")
     return numbers.squeeze()
 
 
@@ -123,7 +117,7 @@ class Number:
         size = np.where(np.isfinite(target), np.abs(target), 0.0)
         allowed = slack * (max(self.tolerance, 1e-9) * size + 5 * self.standard_error)
         # An exact 0 has no relative error: there, allow rounding noise and no more.
-        allowed = np.where(size <= 1e-15 * size.max(initial=0), allowed + 1e-12, allowed)
+        allowed = np.where(size == 0, allowed + 1e-12, allowed)
         with np.errstate(invalid="ignore"):
             return bool(np.all((numbers == target) | (np.abs(numbers - target) <= allowed)))
 
@@ -160,9 +154,7 @@ class Number:
         if self.unit in SHARES and ((numbers < 0) | (numbers > 1)).any():
             return f"A {self.unit} lies between 0 and 1."
         if self.standard_error:
-            return (
-                "That is further off than chance explains. Check the model and run length."
-            )
+            return "That is further off than chance explains. Check the model and run length."
         if self.tolerance and self.matches(numbers, self.value, slack=3):
             return "Close, but not close enough. Did you round along the way?"
         return "That is not the answer, nor a mistake that we recognise."
@@ -204,9 +196,7 @@ class Choice:
 
     def __post_init__(self) -> None:
         if not all(len(letter) == 1 and letter.islower() for letter in self.letters):
-            raise ValueError(
-                f"options must be single lower-case letters, not {self.letters}"
-            )
+            raise ValueError(f"options must be single lower-case letters, not {self.letters}")
 
     @property
     def letters(self) -> list[str]:

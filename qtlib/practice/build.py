@@ -1,6 +1,7 @@
 """`qtlib build`: keep exercises, solutions and stored outputs in step with their sources."""
 
 import hashlib
+import subprocess
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -26,9 +27,7 @@ def build(root: Path, lessons: Sequence[str], only: bool = False) -> Iterator[Pa
     solutions of other chapters are left alone.
     """
     if not (root / "course").is_dir() or not (root / "qtlib" / "problems").is_dir():
-        raise ValueError(
-            "run this in the project's own folder, which holds course/ and qtlib/"
-        )
+        raise ValueError("run this in the project's own folder, which holds course/ and qtlib/")
     paths = [_find_lesson(root, name) for name in lessons]
     named = {path.stem.partition("-")[2] for path in paths}
     for topic in sorted(named.intersection(bank.topics()) if only else bank.topics()):
@@ -36,9 +35,7 @@ def build(root: Path, lessons: Sequence[str], only: bool = False) -> Iterator[Pa
         file = f"{chapter.name}.ipynb"
         yield from _save(root / "exercises" / file, exercise_sheet(chapter))
         path = root / "solutions" / file
-        solutions = solution_sheet(
-            chapter, _read(path) if path.exists() else new_notebook([])
-        )
+        solutions = solution_sheet(chapter, _read(path) if path.exists() else new_notebook([]))
         yield from _save(path, _execute(solutions, path) if topic in named else solutions)
     for path in paths:
         yield from _save(path, _finish_lesson(_execute(_read(path), path)))
@@ -81,7 +78,7 @@ def _execute(notebook: NotebookNode, path: Path) -> NotebookNode:
         coalesce_streams=True,
     )
     try:
-        client.execute(cwd=str(path.parent), cleanup_kc=True)
+        client.execute(cwd=str(path.parent), cleanup_kc=True, stderr=subprocess.DEVNULL)
     except CellExecutionError as error:
         raise ValueError(f"{path.parent.name}/{path.name} fails:\n{error}") from None
     return new_notebook(notebook.cells)
@@ -91,9 +88,7 @@ def _finish_lesson(lesson: NotebookNode) -> NotebookNode:
     """Keep each widget's still picture, and have nbval compare every printed number."""
     for i, cell in enumerate(lesson.cells):
         cell.id = f"cell-{i}"
-        tags = [
-            tag for tag in cell.metadata.get("tags", []) if tag not in (COMPARED, "widget")
-        ]
+        tags = [tag for tag in cell.metadata.get("tags", []) if tag not in (COMPARED, "widget")]
         bundles = [output.get("data", {}) for output in cell.get("outputs", [])]
         if [bundle.pop(LIVE_WIDGET) for bundle in bundles if LIVE_WIDGET in bundle]:
             tags.append("widget")

@@ -55,9 +55,7 @@ class Function:
 
     def __post_init__(self) -> None:
         if not self.inputs or not all(isinstance(row, tuple | list) for row in self.inputs):
-            raise ValueError(
-                "inputs must be a list with a tuple of arguments for each trial"
-            )
+            raise ValueError("inputs must be a list with a tuple of arguments for each trial")
 
     @property
     def parameters(self) -> list[str]:
@@ -115,9 +113,7 @@ def judge_outcomes(cases: Sequence[Case], outcomes: Sequence[Outcome]) -> Verdic
     # A known mistake was ruled out above, even if this one result looks like it.
     remark = Number(case.expected.value, case.expected.unit).judge(outcome["value"])
     returned = f"{tally} {where} it returns {abbreviate(outcome['value'])}."
-    return Verdict(
-        credit, returned if remark == CORRECT else f"{returned} {remark.message}"
-    )
+    return Verdict(credit, returned if remark == CORRECT else f"{returned} {remark.message}")
 
 
 def _makes_mistake(i: int, case: Case, outcome: Outcome) -> bool:

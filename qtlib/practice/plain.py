@@ -13,9 +13,7 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, int | float | str):
         return value
-    raise ValueError(
-        f"givens and inputs are numbers, text or lists of these, not {value!r}"
-    )
+    raise ValueError(f"givens and inputs are numbers, text or lists of these, not {value!r}")
 
 
 def for_student(value: Any) -> Any:

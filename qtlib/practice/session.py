@@ -23,9 +23,7 @@ def match_answers(
     """Pair the arguments of `check` with a problem's parts. A missing one is `...`."""
     if len(in_order) > len(names) or not set(by_name) <= set(names[len(in_order) :]):
         raise ValueError(f"this problem takes these answers, once each: {', '.join(names)}")
-    return (
-        dict.fromkeys(names, ...) | dict(zip(names, in_order, strict=False)) | dict(by_name)
-    )
+    return dict.fromkeys(names, ...) | dict(zip(names, in_order, strict=False)) | dict(by_name)
 
 
 class Session:
@@ -49,9 +47,7 @@ class Session:
         attempt, task = self._draw(problem_id, attempt)
         return Givens(f"Your numbers (attempt {attempt})", task.givens)
 
-    def check(
-        self, problem_id: str, in_order: Sequence[Any], by_name: dict[str, Any]
-    ) -> None:
+    def check(self, problem_id: str, in_order: Sequence[Any], by_name: dict[str, Any]) -> None:
         points, parts = (
             bank.load_problem(problem_id).points,
             self._draw(problem_id)[1].answers,
@@ -67,9 +63,7 @@ class Session:
         if all(verdict.credit == 1 for verdict in verdicts.values()):
             print(*lines, tally, sep="\n")
         elif all(verdict.message == UNANSWERED for verdict in verdicts.values()):
-            fail(
-                f"{UNANSWERED} Replace each ... in the cell above, run it, then run this one."
-            )
+            fail(f"{UNANSWERED} Replace each ... in the cell above, run it, then run this one.")
         else:
             fail("\n".join([*lines, f'{tally} For a hint, run qt.hint("{problem_id}")']))
 
@@ -100,13 +94,7 @@ class Session:
         rows = []
         for problem in problems:
             points = self.earned.get(problem.id)
-            mark = (
-                "not checked"
-                if points is None
-                else "✓"
-                if points == problem.points
-                else "✗"
-            )
+            mark = "not checked" if points is None else "✓" if points == problem.points else "✗"
             rows.append((problem.title, f"{points or 0:.3g} of {problem.points:g}", mark))
         total = sum(self.earned.get(problem.id, 0) for problem in problems)
         caption = f"Score: {total:.3g} of {sum(problem.points for problem in problems):g}"

@@ -80,9 +80,7 @@ def _sheet(
 ) -> NotebookNode:
     lesson = f"[the lesson](../course/{chapter.name}.ipynb)"
     heading = f"# {kind} {chapter.number}: {chapter.title}"
-    introduction = (
-        f"{heading}\n\n{chapter.introduction} They go with {lesson}.\n\n{preface}"
-    )
+    introduction = f"{heading}\n\n{chapter.introduction} They go with {lesson}.\n\n{preface}"
     sheet = [
         cells.make_cell("introduction", introduction, code=False),
         cells.make_cell("setup", cells.IMPORTS, code=True),

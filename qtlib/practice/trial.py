@@ -13,9 +13,7 @@ Outcome = dict[str, Any]
 SOLVERS = ("distributions", "markov", "traffic", "queues", "networks", "simulation")
 
 
-def try_function(
-    function: Any, inputs: Sequence[Any], allowed: Sequence[str] = ()
-) -> Outcome:
+def try_function(function: Any, inputs: Sequence[Any], allowed: Sequence[str] = ()) -> Outcome:
     """Call `function(*inputs)`. Of qtlib's models it may use only those named in `allowed`."""
     if not callable(function):
         no_function = "That is not a function. Give its name, without calling it."
@@ -38,9 +36,7 @@ def try_function(
     finally:
         sys.setprofile(earlier)
     if names := [name for name in borrowed if name not in allowed and name[0] != "<"]:
-        return {
-            "error": f"Your function hands the job to qtlib's {names[0]}. Write your own."
-        }
+        return {"error": f"Your function hands the job to qtlib's {names[0]}. Write your own."}
     try:
         return {"value": read_numbers(result).tolist()}
     except Unreadable as error:

@@ -144,12 +144,8 @@ def faster_and_busier(dice: Dice) -> Task:
     }
     right = dice.pick("bcde")
     traffic = tidy(new_loads[right] * speed / load, 3)
-    by_load = (
-        "The mean number depends on the load alone: compare the new load with the old."
-    )
-    by_spare = (
-        "The mean response time is set by the spare rate μ − λ: compare new with old."
-    )
+    by_load = "The mean number depends on the load alone: compare the new load with the old."
+    by_spare = "The mean response time is set by the spare rate μ − λ: compare new with old."
     return Task(
         givens={
             "load": (load, ""),
@@ -394,9 +390,7 @@ def buffer_alarm(dice: Dice) -> Task:
                         "One too high. You used P(N ≥ k), but the alarm needs more than k.",
                     ),
                     (
-                        lambda load, risk: max(
-                            0, math.ceil(exponent(load, risk / (1 - load)))
-                        ),
+                        lambda load, risk: max(0, math.ceil(exponent(load, risk / (1 - load)))),
                         "You bounded the chance of exactly k customers, not of more than k.",
                     ),
                     (

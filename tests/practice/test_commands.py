@@ -1,0 +1,123 @@
+"""`qtlib check`, `qtlib build` and the working folder of `qtlib lab`."""
+
+import json
+import shutil
+
+import nbformat
+import pytest
+from course_files import ROOT, path_of, tagged
+from typer.testing import CliRunner
+
+from qtlib.cli import app
+from qtlib.practice.workspace import MANIFEST, lab_command, update_workspace
+
+
+def qtlib(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), env={"COLUMNS": "200"})
+
+
+def row(result, problem_id):
+    return next(line for line in result.output.splitlines() if problem_id in line)
+
+
+def test_check_passes_perfect_work_however_it_was_saved(tmp_path):
+    notebook = json.loads(path_of("solutions", "06-mm1").read_bytes())
+    notebook["metadata"] = {"kernelspec": {"name": "conda-base"}}
+    notebook["cells"] = [{k: c[k] for k in ("cell_type", "source")} for c in notebook["cells"]]
+    path = tmp_path / "my work (1).json"
+    path.write_text(json.dumps(notebook, indent=1), encoding="utf-16", newline="\r\n")
+    result = qtlib("check", path)
+    assert result.exit_code == 0 and "20 of 20 points" in result.output
+
+
+def test_check_charges_each_fault_to_its_own_problem(tmp_path):
+    notebook = nbformat.read(path_of("solutions", "06-mm1"), as_version=4)
+    answers, checks = tagged(notebook, "answer"), tagged(notebook, "check")
+    answers[0].source += "\nwaiting = load / (1 - load)"
+    answers[1].source = answers[1].source.replace("service_rate =", "rate =")
+    notebook.cells.remove(checks[2])
+    checks[3].source = "# NBVAL_SKIP\n" + checks[3].source
+    answers[4].source = answers[4].source.replace("may_miss =", "while True: may_miss =")
+    nbformat.write(notebook, tmp_path / "work.ipynb")
+    result = qtlib("check", tmp_path / "work.ipynb", "--timeout", 10)
+    assert result.exit_code == 1
+    assert "1 of 2" in row(result, "help-desk") and "being helped" in row(result, "help-desk")
+    assert "NameError: name 'service_rate'" in row(result, "link-delay")
+    assert "did not run" in row(result, "faster-and-busier")
+    assert "0 of 2" in row(result, "long-waits")
+    assert "Timeout" in row(result, "service-promise")
+    assert "passed" in row(result, "resent-packets")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(b"", "empty"), (b'{"cells": [', "cut short"), (b"[]", "no list of cells")]
+    + [(b'{"cells": []}', "no exercises"), (None, "cannot be read")],
+)
+def test_check_names_the_cause_when_a_file_is_no_use(tmp_path, content, cause):
+    if content is not None:
+        (tmp_path / "work.ipynb").write_bytes(content)
+    result = qtlib("check", tmp_path / "work.ipynb")
+    assert result.exit_code == 1 and cause in result.output
+
+
+def test_build_restores_what_is_generated_and_keeps_what_is_written(tmp_path, monkeypatch):
+    for folder in ("course", "solutions"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    (tmp_path / "qtlib" / "problems").mkdir(parents=True)
+    stale = tmp_path / "solutions" / "06-mm1.ipynb"
+    stale.write_bytes(stale.read_bytes().replace(b"Delay on a link\\n", b"An old title\\n", 1))
+    cells = [nbformat.v4.new_code_cell("print(6 * 7)")]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "course" / "99-new.ipynb")
+    monkeypatch.chdir(tmp_path)
+    result = qtlib("build", "99")
+    assert result.exit_code == 0 and "solutions/06-mm1" in result.output.replace("\\", "/")
+    for folder in ("exercises", "solutions"):
+        assert (tmp_path / folder / stale.name).read_bytes() == path_of(
+            folder, "06-mm1"
+        ).read_bytes()
+    (cell,) = nbformat.read(tmp_path / "course" / "99-new.ipynb", as_version=4).cells
+    assert cell.outputs[0].text == "42\n" and cell.metadata.tags == ["nbval-check-output"]
+    assert "no lesson '98'" in qtlib("build", "98").output
+
+
+@pytest.fixture
+def source(tmp_path):
+    for name in ("course/a", "exercises/a", "exercises/b", "solutions/a"):
+        path = tmp_path / "source" / f"{name}.ipynb"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("first")
+    return tmp_path / "source"
+
+
+def test_an_update_replaces_only_what_the_student_left_alone(source, tmp_path):
+    mine = tmp_path / "mine"
+    assert update_workspace(mine, source) == []
+    assert (mine / ".gitignore").read_text() == "*\n" and not (mine / "solutions").exists()
+    for name in "ab":
+        (mine / f"exercises/{name}.ipynb").write_text("my work")
+    for name in ("course/a", "exercises/a"):
+        (source / f"{name}.ipynb").write_text("second")
+    for _ in range(2):
+        assert update_workspace(mine, source) == ["exercises/a.ipynb"]
+    assert (mine / "course/a.ipynb").read_text() == "second"
+    assert [path.read_text() for path in (mine / "exercises").iterdir()] == ["my work"] * 2
+
+    (mine / "exercises/a.ipynb").rename(mine / "exercises/old.ipynb")
+    assert update_workspace(mine, source, solutions=True) == []
+    assert (mine / "exercises/a.ipynb").read_text() == "second"
+    assert (mine / "solutions/a.ipynb").exists()
+
+
+def test_work_survives_a_damaged_record(source, tmp_path):
+    mine = tmp_path / "mine"
+    update_workspace(mine, source)
+    (mine / "course/a.ipynb").write_text("my work")
+    (mine / MANIFEST).write_text("{")
+    update_workspace(mine, source)
+    assert (mine / "course/a.ipynb").read_text() == "my work"
+
+
+def test_lab_leaves_the_token_and_the_address_alone(tmp_path):
+    options = " ".join(lab_command(tmp_path, [])[3:]).replace(str(tmp_path), "")
+    assert "00-start-here" in options and "token" not in options and "ip=" not in options

@@ -1,0 +1,55 @@
+"""When run.py installs and when it does not. CI runs the real installation."""
+
+import importlib.util
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from course_files import ROOT
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    for name in ("run.py", "pyproject.toml", "constraints.txt"):
+        shutil.copy(ROOT / name, tmp_path)
+    spec = importlib.util.spec_from_file_location("run", tmp_path / "run.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    module.steps, module.interrupt = [], False
+
+    def create(*arguments, **options):
+        module.steps.append("create")
+        Path(module.PYTHON).parent.mkdir(parents=True, exist_ok=True)
+        Path(module.PYTHON).touch()
+
+    def call(command, **options):
+        if module.interrupt:
+            raise KeyboardInterrupt
+        module.steps += [command[-1]] if "pip" in command else []
+
+    monkeypatch.setattr(module.venv, "create", create)
+    monkeypatch.setattr(subprocess, "run", call)
+    return module
+
+
+def test_installs_once_and_adds_the_test_tools_when_asked(run):
+    for for_tests in (False, False, True, True, False):
+        run.set_up(for_tests)
+    assert run.steps == ["create", ".", ".[test]"]
+
+
+def test_starts_afresh_after_an_interruption(run):
+    run.interrupt = True
+    with pytest.raises(SystemExit, match="interrupted"):
+        run.main([])
+    run.interrupt = False
+    run.set_up(False)
+    assert run.steps == ["create", "create", "."]
+
+
+def test_installs_again_when_the_pins_change(run):
+    run.set_up(False)
+    (run.ROOT / "constraints.txt").write_text("numpy==2.0.0")
+    run.set_up(False)
+    assert run.steps == ["create", "."] * 2
