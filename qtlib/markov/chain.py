@@ -6,7 +6,7 @@ import reprlib
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 from qtlib import arguments as args
 from qtlib.arguments import Array
 from qtlib.markov import matrices, structure
-from qtlib.markov.elimination import Weights, balance
 from qtlib.measures import Model, format_value, html_table
 
 MAX_DENSE = 1000  # a rule with more states gives a sparse matrix
@@ -35,7 +34,14 @@ class Chain(Model):
     _moves: Any  # sparse: P, or Q without its diagonal
     _dense: bool
 
-    meanings: ClassVar[dict[str, str]] = {"stationary": "share of time in each state"}
+    @cached_property
+    def meanings(self) -> dict[str, str]:  # type: ignore[override]
+        """One measure for each state, named after its label."""
+        return {f"P({state!r})": "share of time in this state" for state in self.states}
+
+    def measures(self) -> dict[str, Any]:
+        """Return the stationary probability of every state, by name."""
+        return dict(zip(self.meanings, self.stationary.tolist(), strict=True))
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({len(self.states):,} states)"
@@ -79,8 +85,8 @@ class Chain(Model):
         It solves π P = π, or π Q = 0. Probabilities down to 1e-300 keep their relative
         accuracy. A chain with several closed classes has no single π: that is an error.
         """
-        law = np.zeros(len(self.states))
-        law[self._recurrent] = self._weights.normalized()
+        law, recurrent = np.zeros(len(self.states)), self._recurrent
+        law[recurrent] = structure.stationary(self._rates[recurrent][:, recurrent])
         law.flags.writeable = False
         return law
 
@@ -90,22 +96,14 @@ class Chain(Model):
 
     def mean(self, function: Callable[[Any], ArrayLike]) -> Any:
         """The stationary mean of function(state), which may be a number or several."""
-        values = args.points("function(state)", [function(s) for s in self.states])  # type: ignore[arg-type]
-        recurrent = self._recurrent
-        return args.scalar_or_array(
-            np.tensordot(self.stationary[recurrent], values[recurrent], axes=1)
-        )
+        law = self.stationary[self._recurrent]
+        return args.scalar_or_array(np.tensordot(law, self._values(function), axes=1))
 
     @property
     def is_reversible(self) -> bool:
         """Whether π_i q_ij = π_j q_ji for every pair of states, to nine digits."""
         rates = self._rates[self._recurrent][:, self._recurrent]
-        if rates.nnz == 0:
-            return True
-        (i, j), (fraction, power) = rates.nonzero(), self._weights
-        with np.errstate(all="ignore"):  # a move with no way back gives inf or NaN
-            ratio = fraction[i] * rates[i, j] / (fraction[j] * rates[j, i])
-            return bool((np.abs(np.ldexp(ratio, power[i] - power[j]) - 1) < 1e-9).all())
+        return structure.log_weights(rates) is not None
 
     def mean_passage_time(self, start: Any, targets: Any) -> float:
         """Mean time, or number of steps, from `start` until the chain is in `targets`.
@@ -125,6 +123,11 @@ class Chain(Model):
         marked = self._marked(targets)
         chances = self._first_passage(start, marked)[1].tolist()
         return dict(zip(self._labels(np.flatnonzero(marked)), chances, strict=True))
+
+    def _values(self, function: Callable[[Any], Any]) -> Array:
+        """function(state) for each recurrent state."""
+        values = [function(state) for state in self._labels(self._recurrent)]
+        return args.points("function(state)", values)
 
     def _first_passage(self, start: Any, marked: Any) -> tuple[float, Array]:
         if not marked.any():
@@ -152,10 +155,6 @@ class Chain(Model):
         return closed[0]
 
     @cached_property
-    def _weights(self) -> Weights:
-        return balance(self._rates[self._recurrent][:, self._recurrent])
-
-    @cached_property
     def _index(self) -> dict[Any, int]:
         return {state: i for i, state in enumerate(self.states)}
 
@@ -164,9 +163,7 @@ class Chain(Model):
 
     def _find(self, state: Any) -> int:
         if matrices.require_label(state) not in self._index:
-            raise ValueError(
-                f"{state!r} is not among the states, {reprlib.repr(self.states)}"
-            )
+            raise ValueError(f"{state!r} is not among the states, {reprlib.repr(self.states)}")
         return self._index[state]
 
     def _marked(self, targets: Any) -> Any:
@@ -201,9 +198,7 @@ class Chain(Model):
         """Check the times, and give the laws that `solve` finds the shape of `t`."""
         t = args.points("t", t)
         if not ((t >= 0) & np.isfinite(t)).all():
-            raise ValueError(
-                "t must be finite and not negative. For t = inf, use stationary"
-            )
+            raise ValueError("t must be finite and not negative. For t = inf, use stationary")
         laws = solve(t.ravel()) if t.size else np.zeros(0)
         return laws.reshape(*t.shape, len(self.states))
 

@@ -107,9 +107,7 @@ class CTMC(Chain):
         initial, generator = self._initial(start), _with_diagonal(self._moves)
         return self._laws(t, lambda times: after_time(initial, generator, times))
 
-    def sample_path(
-        self, t: float, start: Any, seed: Seed = None
-    ) -> tuple[Array, list[Any]]:
+    def sample_path(self, t: float, start: Any, seed: Seed = None) -> tuple[Array, list[Any]]:
         """One random history up to time `t`, of at most 10 million jumps.
 
         Returns

@@ -1,4 +1,4 @@
-"""What follows from the arrows of a chain: classes, periods, and where it first stops."""
+"""What follows from the moves of a chain: classes, periods, its long run, passage."""
 
 from typing import Any
 
@@ -25,6 +25,48 @@ def period(moves: Any) -> int:
     source, target = moves.nonzero()
     # Round any loop the depths cancel, and these terms sum to its length.
     return int(np.gcd.reduce(depth[source] + 1 - depth[target]))
+
+
+def stationary(rates: Any) -> Array:
+    """π for one closed class.
+
+    The elimination drops detours whose chance is below 1e-308. That matters only if they
+    were the way between two peaks of π, so a law of such a range gets a second look.
+    """
+    law = balance(rates).normalized()
+    if rates.nnz == 0 or law.min() * (rates.data.min() / rates.data.max()) > 1e-280:
+        return law
+    if (height := log_weights(rates)) is not None:
+        check = scipy.special.softmax(height)
+        return law if np.allclose(law, check, rtol=1e-8, atol=1e-305) else check
+    anywhere, peak = np.full(len(law), 1 / len(law)), np.arange(len(law)) == law.argmax()
+    if first_passage(rates, anywhere, peak)[0] * float(rates.data.max()) > 1e150:
+        raise ValueError(
+            "the chain is too nearly split to solve: "
+            "it takes more than 1e150 steps to pass from one part of it to another"
+        )
+    return law
+
+
+def log_weights(rates: Any) -> Array | None:
+    """log π plus a constant, by detailed balance; None if the class is not reversible."""
+    if rates.nnz == 0:
+        return np.zeros(1)
+    source, target = rates.nonzero()
+    if not rates[target, source].all():
+        return None
+
+    def rise(i: Any, j: Any) -> Array:
+        return np.log(rates[i, j]) - np.log(rates[j, i])
+
+    # Detailed balance along a spanning tree fixes log π. Every other move closes a loop.
+    order, parent = scipy.sparse.csgraph.breadth_first_order(rates, 0)
+    height, children = np.zeros(len(order)), order[1:]
+    for child, step in zip(children, rise(parent[children], children), strict=True):
+        height[child] = height[parent[child]] + step
+    error = height[source] + rise(source, target) - height[target]
+    balanced = np.abs(error) < 1e-9 + 1e-13 * np.abs(height[source])
+    return height if balanced.all() else None
 
 
 def reachable(moves: Any, sources: Any) -> Any:

@@ -50,9 +50,7 @@ def after_time(initial: Array, generator: Any, t: Array) -> Array:
     return _mix(initial, jump, last, poisson)
 
 
-def _mix(
-    initial: Array, matrix: Any, last: float, weights: Callable[[Any], Array]
-) -> Array:
+def _mix(initial: Array, matrix: Any, last: float, weights: Callable[[Any], Array]) -> Array:
     """The sum of weights(n) · initial · Pⁿ for n up to `last`."""
     limit = min(MAX_STEPS, MAX_WORK // matrix.nnz)
     if last > limit:

@@ -110,9 +110,7 @@ class SlottedQueue(Station):
         if self.capacity == math.inf or self.arrival_rate == 0:
             return 0.0
         room = np.arange(len(self.arrivals))
-        found = self.pmf(
-            self.capacity - room, "edge" if self.timing == "early" else "centre"
-        )
+        found = self.pmf(self.capacity - room, "edge" if self.timing == "early" else "centre")
         lost = np.maximum(room - room[:, None], 0) @ self.arrivals
         return float(found @ lost / self.arrival_rate)
 
@@ -151,10 +149,8 @@ class SlottedQueue(Station):
         higher with late timing.
         """
         n = args.points("n", n)
-        if at == "centre":
+        if not is_edge(at):
             law = self._count.centre(n)
-        elif at != "edge":
-            raise ValueError(f'at must be "centre" or "edge", not {at!r}')
         elif self.timing == "early":
             gone = np.arange(self.servers + 1)
             law = self._count.before_departures(n, gone, self._count.leaving)
@@ -185,6 +181,9 @@ class SlottedQueue(Station):
     def _delay_cdf(self, t: ArrayLike, with_service: bool) -> Any:
         t, c, s = np.floor(args.points("t", t)), self.servers, self.service_prob
         last = int(np.max(t, initial=0, where=t < math.inf))
+        too_far = ValueError(f"t={last:,} is too far out for a queue as slow as this")
+        if min(last, 30 * self.mean_response) > MAX_DELAY:
+            raise too_far
         ahead = self._ahead(c * (min(last, MAX_DELAY) + 1))
         started, finished = [0.0], [0.0]  # by time −1, 0, 1, ...
         while len(started) <= last + 1:
@@ -193,11 +192,9 @@ class SlottedQueue(Station):
             if 1 - finished[-1] < 1e-9 and finished[-1] == finished[-2]:
                 break
             if len(started) > MAX_DELAY + 2 or len(started) * len(ahead) > 10**10:
-                raise ValueError(f"t={last:,} is too far out for a queue as slow as this")
+                raise too_far
             # Whoever still waits has c busy servers ahead, and moves up as they finish.
-            ahead = np.convolve(np.append(ahead[c:], 0.0), self._count.leaving[c, ::-1])[
-                :-1
-            ]
+            ahead = np.convolve(np.append(ahead[c:], 0.0), self._count.leaving[c, ::-1])[:-1]
         law = np.minimum(finished if with_service else started, 1.0)
         found = law[np.clip(t + 1, 0, len(law) - 1).astype(int)]
         return args.scalar_or_array(np.where(t == math.inf, 1.0, found))
@@ -216,6 +213,13 @@ class SlottedQueue(Station):
         if size * self.servers > 10 * MAX_MOVES:
             raise ValueError("t is too far out for a queue as long as this")
         return count.before_departures(np.arange(size * 1.0), gone, table) / self.throughput
+
+
+def is_edge(at: str) -> bool:
+    """Check the name of a point of observation, and say whether it is the edge."""
+    if at not in ("centre", "edge"):
+        raise ValueError(f'at must be "centre" or "edge", not {at!r}')
+    return at == "edge"
 
 
 def _batch_law(arrivals: Any) -> tuple[float, ...]:

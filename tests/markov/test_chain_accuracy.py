@@ -35,9 +35,7 @@ def exactly(generator):
 
 
 def queue(load, capacity):
-    return qt.CTMC.from_rule(
-        0, lambda n: {n + 1: load * (n < capacity), n - 1: 1 * (n > 0)}
-    )
+    return qt.CTMC.from_rule(0, lambda n: {n + 1: load * (n < capacity), n - 1: 1 * (n > 0)})
 
 
 @given(generators())
@@ -102,6 +100,40 @@ def test_a_large_irreversible_chain_has_its_product_form(rates, shuffled):
     exact = scipy.special.softmax(-(chain.states @ np.log(rates)))
     assert chain.stationary == nine_digits(exact)
     assert not chain.is_reversible
+
+
+def test_a_light_queue_beside_an_overloaded_one():
+    def rule(state):
+        i, j = state
+        yield from [((i + 1, j), 1e-9 * (i < 40)), ((i - 1, j), i > 0)]
+        yield from [((i, j + 1), 1e9 * (j < 40)), ((i, j - 1), j > 0)]
+
+    chain = qt.CTMC.from_rule((0, 0), rule)
+    exact = scipy.special.softmax(chain.states @ np.log([1e-9, 1e9]))
+    assert chain.stationary == nine_digits(exact)
+    assert chain.is_reversible
+
+
+def test_peaks_that_underflow_would_cut_apart_are_solved_or_refused():
+    def height(i, j):  # two peaks, with a pass between them that is 1e-400 as high
+        inside = min(i, j) >= 0 and max(i, j) < 40
+        first, second = abs(i - 39) + abs(j - 15), abs(i - 15) + abs(j - 39) + 0.01
+        return -40 * min(first, second) if inside else -math.inf
+
+    def rule(state):
+        i, j = state
+        for near in [(i + 1, j), (i - 1, j), (i, j + 1), (i, j - 1)]:
+            yield near, math.exp(min(0, height(*near) - height(i, j)))
+
+    chain = qt.CTMC.from_rule((0, 0), rule)
+    exact = scipy.special.softmax([height(*state) for state in chain.states])
+    assert chain.stationary == nine_digits(exact)
+
+    def with_a_shortcut(state):
+        return [*rule(state), ((0, 0), state == (1, 1))]
+
+    with pytest.raises(ValueError, match="too nearly split"):
+        _ = qt.CTMC.from_rule((0, 0), with_a_shortcut).stationary
 
 
 def test_a_state_that_every_other_leads_to():

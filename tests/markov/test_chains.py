@@ -39,9 +39,7 @@ def test_other_labels_keep_the_order_found(labels):
 
 
 def test_rounding_in_the_chance_of_staying_is_forgiven():
-    chain = qt.DTMC.from_rule(
-        0, lambda n: {(n + 1) % 4: 0.9, (n - 1) % 4: 0.1, n: 1 - 0.9 - 0.1}
-    )
+    chain = qt.DTMC.from_rule(0, lambda n: {(n + 1) % 4: 0.9, (n - 1) % 4: 0.1, n: 1 - 0.9 - 0.1})
     assert chain.period() == 2
     assert qt.DTMC([[1 - 0.9 - 0.1, 1], [1, 0]]).period() == 2
 
@@ -78,9 +76,7 @@ def test_classes_and_periods():
 
 
 def test_transient_states_get_no_share_and_one_state_gets_all():
-    assert qt.CTMC([[-1, 1, 0], [0, -2, 2], [0, 6, -6]]).stationary == approx(
-        [0, 0.75, 0.25]
-    )
+    assert qt.CTMC([[-1, 1, 0], [0, -2, 2], [0, 6, -6]]).stationary == approx([0, 0.75, 0.25])
     still = qt.CTMC([[0]])
     assert still.stationary == still.transient(5, 0) == [1]
     assert still.is_reversible and still.jump_chain.P == [[1]]

@@ -41,9 +41,7 @@ def test_aloha():
 def frame(users):
     """Who of `users` must try again after each picks one of eight slots."""
     for picks in itertools.product(range(8), repeat=len(users)):
-        left = [
-            user for user, pick in zip(users, picks, strict=True) if picks.count(pick) > 1
-        ]
+        left = [user for user, pick in zip(users, picks, strict=True) if picks.count(pick) > 1]
         yield "".join(left), 8.0 ** -len(users)
 
 
@@ -156,9 +154,7 @@ def test_best_speed_of_a_noisy_link():
         return speed * survives(speed) * length / 1000
 
     speed, goodput = peak(lambda speed: speed * survives(speed), 0.3, 1.2)
-    assert [NOISE, speed, goodput] == approx(
-        [0.1047171329348, 0.7444034028772, 0.6358486965106]
-    )
+    assert [NOISE, speed, goodput] == approx([0.1047171329348, 0.7444034028772, 0.6358486965106])
     assert peak(good_bits, 0.3, 1.2) == approx((0.6577720558414, 0.575188894269))
     assert qt.MM1(300, 1000 * goodput).mean_response == approx(0.00297753128236, rel=1e-9)
 

@@ -140,9 +140,7 @@ def test_strict_priority_in_overload():
     size, blocking, response = scheduled(
         [0.75, 0.45, 0.3],
         has_room=lambda counts, i: counts[i] < 3,
-        weights=lambda counts: [
-            n > 0 and not any(counts[:i]) for i, n in enumerate(counts)
-        ],
+        weights=lambda counts: [n > 0 and not any(counts[:i]) for i, n in enumerate(counts)],
     )
     assert size == 145
     assert blocking == close([0.219827711411, 0.371514939904, 0.637086286076])
@@ -232,12 +230,8 @@ def test_back_pressure():
         return qt.CTMC.from_rule((0, 0), rule)
 
     numbers = tandem(0.6).mean(lambda state: state)
-    assert [*numbers, numbers.sum() / 0.6] == close(
-        [1.71123594142, 0.839323083728, 4.25093170859]
-    )
-    assert 1.25 * tandem(50).probability(lambda state: state[1] > 0) == close(
-        0.878153260352
-    )
+    assert [*numbers, numbers.sum() / 0.6] == close([1.71123594142, 0.839323083728, 4.25093170859])
+    assert 1.25 * tandem(50).probability(lambda state: state[1] > 0) == close(0.878153260352)
 
 
 def test_slotted_servers_of_unequal_speed():

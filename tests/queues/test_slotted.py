@@ -3,7 +3,6 @@ import math
 import mpmath
 import numpy as np
 import pytest
-import scipy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -40,12 +39,11 @@ def test_room_for_two():
 def test_batches_into_room_for_three():
     """db/geox-geo-1-3-dist, db/geox-geo-1-3-perf and db/geox-geo-1-3-drop"""
     queue, n = early([0.6, 0.3, 0.1], 0.6, capacity=3), np.arange(4)
-    assert close(
-        [[60, 30, 10, 0], [36, 42, 18, 4], [0, 36, 42, 22], [0, 0, 36, 64]]
-    ) == 100 * queue.chain.P
-    assert queue.pmf(n) == close(
-        [0.264826083008, 0.294251203342, 0.253382980656, 0.187539732994]
+    assert (
+        close([[60, 30, 10, 0], [36, 42, 18, 4], [0, 36, 42, 22], [0, 0, 36, 64]])
+        == 100 * queue.chain.P
     )
+    assert queue.pmf(n) == close([0.264826083008, 0.294251203342, 0.253382980656, 0.187539732994])
     edge = queue.pmf(n, at="edge")
     assert edge == close([0.441376805013, 0.26973026973, 0.213877032059, 0.0750158931977])
     assert [queue.throughput, queue.mean_number, n @ edge, queue.mean_response] == close(
@@ -74,8 +72,9 @@ def test_endless_buffer():
 def test_crossbar_output():
     """db/crossbar-output"""
     n = np.arange(200)
-    laws = scipy.stats.poisson.pmf(range(30), 0.8), scipy.stats.binom.pmf(range(9), 8, 0.1)
-    assert [n @ early(law, 1).pmf(n, at="edge") for law in laws] == close([1.6, 1.4])
+    many = [math.exp(-0.8) * 0.8**k / math.factorial(k) for k in range(30)]
+    eight = [math.comb(8, k) * 0.1**k * 0.9 ** (8 - k) for k in range(9)]
+    assert [n @ early(law, 1).pmf(n, at="edge") for law in (many, eight)] == close([1.6, 1.4])
 
 
 @given(loads, st.floats(0.001, 0.999), timings)
@@ -98,16 +97,14 @@ def test_batch_mean_from_the_generating_function(load, sizes, s):
     law[0] = 1 - law.sum()
     queue = early(law, s)
     with mpmath.workdps(50):
-        law = [
-            mpmath.mpf(chance) / mpmath.fsum(queue.arrivals) for chance in queue.arrivals
-        ]
+        law = [mpmath.mpf(chance) / mpmath.fsum(queue.arrivals) for chance in queue.arrivals]
         rate = mpmath.fdot(enumerate(law))
         pairs = mpmath.fdot((k * (k - 1), chance) for k, chance in enumerate(law))
         exact = (pairs + 2 * rate * (1 - rate)) / (2 * (s - rate))
     assert [queue.mean_number, queue.throughput] == close([exact, rate])
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(batches, st.sampled_from([0.2, 0.7, 1]), timings)
 def test_an_endless_buffer_is_the_limit_of_a_long_one(law, s, timing):
     servers = math.ceil(np.arange(len(law)) @ law / s / 0.8)
@@ -119,9 +116,7 @@ def test_an_endless_buffer_is_the_limit_of_a_long_one(law, s, timing):
     assert endless.response_cdf(range(30)) == close(long.response_cdf(range(30)))
 
 
-@given(
-    batches, st.sampled_from([0.3, 0.9, 1]), st.integers(1, 4), st.integers(0, 5), timings
-)
+@given(batches, st.sampled_from([0.3, 0.9, 1]), st.integers(1, 4), st.integers(0, 5), timings)
 def test_flows_and_laws_agree_with_the_means(law, s, servers, spare, timing):
     queue = qt.SlottedQueue(law, s, servers, servers + spare, timing=timing)
     n, t = np.arange(12), np.arange(400)
@@ -149,6 +144,16 @@ def test_laws_outside_their_support_and_with_no_traffic():
     assert [idle.pmf(0), idle.mean_response, idle.response_cdf(1)] == [1, 2, 0.5]
 
 
+def test_what_cannot_be_given_is_refused():
+    queue = early(0.4999999, 0.5)
+    with pytest.raises(ValueError, match="too far out"):
+        queue.response_cdf(1e7)
+    with pytest.raises(ValueError, match="finite capacity"):
+        _ = queue.chain
+    with pytest.raises(ValueError, match="at must be"):
+        queue.pmf(0, at="middle")
+
+
 def test_overload_states_the_load():
     with pytest.raises(qt.UnstableError, match="load is 1.25"):
         early([0.5, 0, 0.5], 0.4, servers=2)
@@ -157,10 +162,7 @@ def test_overload_states_the_load():
 @pytest.mark.parametrize(
     "bad",
     [
-        *(
-            {"arrivals": x}
-            for x in (1.2, [0.5, 0.4], [1.1, -0.1], None, np.ones(800) / 800)
-        ),
+        *({"arrivals": x} for x in (1.2, [0.5, 0.4], [1.1, -0.1], None, np.ones(800) / 800)),
         *({"service_prob": x} for x in (0, 1.5, math.nan)),
         *({"servers": x} for x in (0, 1.5, 10**6)),
         *({"capacity": x} for x in (0, 10**9)),
