@@ -23,7 +23,7 @@ class Dice:
     --------
     >>> dice = Dice("example")
     >>> dice.pick([10, 100, 1000]), dice.whole(2, 9), dice.between(0.5, 0.9)
-    (10, 9, 0.5)
+    (1000, 3, 0.82)
     """
 
     def __init__(self, seed: str) -> None:
