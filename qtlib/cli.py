@@ -95,6 +95,79 @@ def check(
 
 
 @app.command()
+def problems(
+    what: Annotated[
+        str, typer.Argument(help="A chapter (6 or mm1), a problem's id, or your own file.py.")
+    ] = "",
+) -> None:
+    """For instructors: list the problems that homework can be made of, or show one."""
+    from qtlib.classroom.catalogue import catalogue
+
+    with plain_errors():
+        for line in catalogue(what):
+            console.print(line, soft_wrap=True)
+
+
+@app.command()
+def assign(
+    settings: Annotated[Path, typer.Argument(help="The homework's TOML file.")],
+    out: Annotated[Path, typer.Option(help="The folder for the handout and the key.")],
+    gradescope: Annotated[
+        bool, typer.Option("--gradescope", help="Write an autograder zip too.")
+    ] = False,
+    update: Annotated[
+        bool, typer.Option("--update", help="Change an existing key, keeping its numbers.")
+    ] = False,
+) -> None:
+    """For instructors: make one handout with personal numbers, and its key."""
+    from qtlib.classroom.assign import assign as write
+
+    with plain_errors():
+        for line in write(settings, out, gradescope, update):
+            console.print(line, soft_wrap=True)
+
+
+@app.command()
+def grade(
+    homework: Annotated[Path, typer.Argument(help="The folder that assign wrote.")],
+    submissions: Annotated[Path, typer.Argument(help="A folder, or the LMS's zip.")],
+    out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("results"),
+    gradebook: Annotated[
+        Path | None, typer.Option(help="A Canvas or Moodle export to fill in.")
+    ] = None,
+    column: Annotated[str, typer.Option(help="The gradebook's column to fill.")] = "",
+    jobs: Annotated[int, typer.Option(min=0, help="Notebooks at once; 0 is one a core.")] = 0,
+    no_sandbox: Annotated[
+        bool, typer.Option("--no-sandbox", help="Run students' code with your own rights.")
+    ] = False,
+) -> None:
+    """For instructors: grade a class, and write feedback, a summary and the gradebook."""
+    from rich.progress import MofNCompleteColumn, Progress
+
+    from qtlib.classroom.grading import grade as run
+
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with plain_errors(), Progress(*columns, console=errors, transient=True) as bar:
+        task = bar.add_task("Grading", total=None)
+        try:
+            rows, news = run(
+                homework,
+                submissions,
+                out,
+                gradebook=gradebook,
+                column=column,
+                sandbox=not no_sandbox,
+                jobs=jobs,
+                progress=lambda done, total: bar.update(task, completed=done, total=total),
+            )
+        except KeyboardInterrupt:
+            errors.print("Interrupted. Run the same command to go on from here.")
+            raise typer.Exit(130) from None
+    console.print("\n".join(news), soft_wrap=True)
+    raise typer.Exit(1 if any(row.failure for row in rows) else 0)
+
+
+@app.command()
 def build(
     lessons: Annotated[
         list[str] | None, typer.Argument(help="Lessons to run again, such as 06 or 06-mm1.")

@@ -1,0 +1,43 @@
+"""A private problem. This file stays on the instructor's machine."""
+
+from qtlib import MM1
+from qtlib.practice import Number, Task, Written, problem
+
+
+@problem("campus/print-shop", "The print shop", points=2)
+def print_shop(dice):
+    """
+    Posters reach the campus plotter as a Poisson process, `arrival_rate` an hour, and each
+    takes an exponential time with mean `print_time` minutes. In thesis week, `growth` per
+    cent more posters arrive.
+
+    Find `rush_response`, the mean time in minutes from sending a poster in thesis week
+    until it is printed. Then give a `reason`, in two sentences, why that time grows by so
+    much more than the traffic does.
+    """
+    print_time, growth = dice.pick([3, 4, 5, 6]), dice.pick([15, 20, 25])
+    arrival_rate = dice.between(0.6 * 60 / print_time, 0.75 * 60 / print_time)
+    usual = MM1(arrival_rate / 60, 1 / print_time)
+    rush = MM1(arrival_rate * (1 + growth / 100) / 60, 1 / print_time)
+    in_proportion = usual.mean_response * (1 + growth / 100)
+    return Task(
+        givens={
+            "arrival_rate": (arrival_rate, "per h"),
+            "print_time": (print_time, "min"),
+            "growth": (growth, "%"),
+        },
+        answers={
+            "rush_response": Number(
+                rush.mean_response,
+                "min",
+                mistakes=[
+                    (usual.mean_response, "That is for an ordinary week."),
+                    (in_proportion, "Delay does not grow in proportion to traffic."),
+                ],
+            ),
+            "reason": Written(
+                "Full marks: delay depends on the spare capacity, of which the growth takes "
+                "a large share. Half: says only that the load is nearer 1."
+            ),
+        },
+    )

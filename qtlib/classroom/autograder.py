@@ -1,0 +1,99 @@
+"""What `run_autograder` runs on Gradescope: grade one upload, and write results.json.
+
+If the grader fails it writes nothing and exits with an error, so that no zero is recorded.
+"""
+
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from qtlib.classroom.batch import mark_all
+from qtlib.classroom.channel import GraderError
+from qtlib.classroom.execution import Executor
+from qtlib.classroom.key import KEY_FILE, Key, read_key
+from qtlib.classroom.marking import Marked, Marks
+from qtlib.classroom.sandbox import Bubblewrap, OtherUser
+from qtlib.classroom.submissions import collect
+from qtlib.practice.notebook_files import write_safely
+
+PATIENCE = 480  # seconds for a notebook, of the ten minutes that Gradescope allows
+
+
+def grade_upload(root: Path) -> dict[str, Any]:
+    """Return the results for the files in `root`/submission."""
+    key = read_key(root / "source")
+    private = [root / name for name in ("source", "submission", "results")]
+    private += [root / "submission_metadata.json", root / "source" / KEY_FILE]
+    for path in filter(Path.exists, private):
+        path.chmod(0o700)
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chmod(scratch, 0o711)
+        spool = Path(scratch, "spool")
+        spool.mkdir(mode=0o700)
+        # Gradescope runs this as root, in a container that allows no bubblewrap.
+        kind = OtherUser if os.geteuid() == 0 else Bubblewrap
+        executor = Executor(key, kind(Path(scratch, "library"), private), PATIENCE)
+        if not any((root / "submission").iterdir()):
+            return _refusal(["No file was uploaded."])
+        found = collect(root / "submission", key, spool)
+        readable = [submission for submission in found if not submission.fault]
+        if not readable:
+            return _refusal([f"{item.file}: {item.fault}." for item in found[:10]])
+        if len(readable) > 1:
+            names = ", ".join(submission.file for submission in readable[:10])
+            return _refusal([f"There are several copies of the homework: {names}."])
+        # With no class to compare with, an earlier id cannot be told from a classmate's.
+        shown, readable[0].shown = readable[0].shown, [readable[0].student]
+        (marks,) = mark_all(readable, executor, spool).values()
+    if isinstance(marks, GraderError):
+        raise marks
+    return _results(key, marks, shown)
+
+
+def _refusal(causes: list[str]) -> dict[str, Any]:
+    # Gradescope insists on a score. The student sees the cause at once, and can try again.
+    text = "\n".join(["NOT GRADED. Upload the handout, filled in, as one notebook.", *causes])
+    return {"score": 0, "output": text, "output_format": "text", "visibility": "visible"}
+
+
+def _results(key: Key, marks: Marks, shown: list[str]) -> dict[str, Any]:
+    lines = [f"Graded on the numbers of the student id {marks.student}."]
+    if not marks.student:
+        lines = ["STUDENT_ID is empty. Fill it in, run all cells, and upload again."]
+    ids = {*shown, *(marked.student for marked in marks.problems.values())}
+    if others := sorted(ids - {marks.student, ""}):
+        lines.append(
+            f"The notebook also shows the numbers of {', '.join(others)}. Run all cells "
+            "with your own id, rework any answer that you typed, and upload again."
+        )
+    # Nothing that the student's code said is shown early: it has seen the hidden inputs.
+    tests = [_test(key, name, marked) for name, marked in marks.problems.items()]
+    if marks.troubles:
+        tests[0]["output"] += "\n" + "\n".join(marks.troubles)
+    return {"output": "\n".join(lines), "output_format": "text", "tests": tests}
+
+
+def _test(key: Key, name: str, marked: Marked) -> dict[str, Any]:
+    problem = key.problems[name]
+    by_hand = [part for part, form in problem.forms.items() if form["kind"] == "written"]
+    lines = [
+        f"{part}: {'marked by hand.' if part in by_hand else answer.message}"
+        for part, answer in marked.parts.items()
+    ]
+    return {
+        "name": problem.title,
+        "score": round(problem.points * marked.credit, 4),
+        "max_score": round(problem.points * (1 - len(by_hand) / len(problem.forms)), 4),
+        "output": "\n".join([*lines, *marked.troubles]),
+        "output_format": "text",
+        "visibility": "after_published",
+    }
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    results = json.dumps(grade_upload(folder), indent=1)
+    write_safely(folder / "results" / "results.json", results.encode())

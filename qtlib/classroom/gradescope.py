@@ -1,0 +1,67 @@
+"""The zip that Gradescope takes as an autograder: two scripts, the key, and qtlib's wheel."""
+
+import base64
+import hashlib
+import io
+import sys
+import zipfile
+from collections.abc import Mapping
+from importlib import metadata
+
+from qtlib.classroom.key import KEY_FILE, Key
+from qtlib.classroom.library import PACKAGE, source_files
+
+DISTRIBUTION = "qtlib-course"
+# What grading and students' code need. JupyterLab and the rest would only slow the build.
+NEEDED = ["numpy", "scipy", "numba", "matplotlib", "ipython", "ipywidgets"]
+SCRIPTS = ("setup.sh", "run_autograder")
+
+
+def autograder_zip(key: Key) -> bytes:
+    """The content of the zip. It pins the versions that this machine grades with."""
+    version = metadata.version(DISTRIBUTION)
+    name = f"{DISTRIBUTION.replace('-', '_')}-{version}"
+    installed = {item.name.lower(): item.version for item in metadata.distributions()}
+    pins = [f"{p}=={installed[p]}\n" if p in installed else f"{p}\n" for p in NEEDED]
+    files = {
+        KEY_FILE.as_posix(): key.content,
+        f"{name}-py3-none-any.whl": _wheel(name, version),
+        "requirements.txt": "".join(pins).encode(),
+        "python-version": f"{sys.version_info.major}.{sys.version_info.minor}\n".encode(),
+    }
+    for script in SCRIPTS:
+        # Read as text, since a checkout on Windows may have changed the line endings.
+        text = (PACKAGE / "classroom" / "templates" / script).read_text(encoding="utf-8")
+        files[script] = text.encode()
+    return _zip(files)
+
+
+def _wheel(name: str, version: str) -> bytes:
+    """Pack the running copy of qtlib, which needs neither a checkout nor a build tool."""
+    files = {
+        path.relative_to(PACKAGE.parent).as_posix(): path.read_bytes() for path in source_files()
+    }
+    info = f"{name}.dist-info"
+    about = f"Metadata-Version: 2.1\nName: {DISTRIBUTION}\nVersion: {version}\n"
+    files[f"{info}/METADATA"] = about.encode()
+    files[f"{info}/WHEEL"] = (
+        b"Wheel-Version: 1.0\nGenerator: qtlib\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+    )
+    record = [f"{path},sha256={_hash(data)},{len(data)}" for path, data in files.items()]
+    files[f"{info}/RECORD"] = "\n".join([*record, f"{info}/RECORD,,\n"]).encode()
+    return _zip(files)
+
+
+def _hash(content: bytes) -> str:
+    return base64.urlsafe_b64encode(hashlib.sha256(content).digest()).decode().rstrip("=")
+
+
+def _zip(files: Mapping[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, data in files.items():
+            member = zipfile.ZipInfo(name)
+            member.create_system = 3  # Unix, so that the permissions are obeyed
+            member.external_attr = (0o100755 if name in SCRIPTS else 0o100644) << 16
+            archive.writestr(member, data, zipfile.ZIP_DEFLATED)
+    return content.getvalue()

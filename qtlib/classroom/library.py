@@ -1,0 +1,51 @@
+"""The part of qtlib that a student's code is given: no problems, and no solutions."""
+
+import compileall
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent.parent
+WITHHELD = ("problems", "notebooks")
+WARM_UP = "import qtlib.simulation; qtlib.simulation.warm_up()"
+
+
+def source_files() -> list[Path]:
+    """The library's own files, from a checkout or an installed copy alike."""
+    return [
+        path
+        for path in sorted(PACKAGE.rglob("*"))
+        if path.is_file()
+        and "__pycache__" not in path.parts
+        and path.relative_to(PACKAGE).parts[0] not in WITHHELD
+        and (path.suffix == ".py" or path.parent.name == "templates")
+    ]
+
+
+def stage_library(folder: Path, simulates: bool) -> None:
+    """Copy the library to `folder`, compiled, so that no submission spends time on that."""
+    in_place = os.access(PACKAGE / "simulation", os.W_OK)
+    if simulates and in_place:
+        _compile_kernels(PACKAGE.parent)  # there, the next run will find them too
+    sources = source_files()
+    caches = {path.parent / "__pycache__" for path in sources}
+    for path in [*sources, *(file for cache in caches for file in cache.glob("*.nb[ic]"))]:
+        copy = folder / "qtlib" / path.relative_to(PACKAGE)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(path, copy)
+    compileall.compile_dir(folder, quiet=2)
+    if simulates and not in_place:
+        _compile_kernels(folder)
+    for path in [folder, *folder.rglob("*")]:
+        path.chmod(0o755 if path.is_dir() else 0o644)
+
+
+def _compile_kernels(folder: Path) -> None:
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_")}
+    command = [sys.executable, "-c", WARM_UP]
+    run = subprocess.run(command, cwd=folder, env=environment, capture_output=True)
+    if run.returncode:
+        cause = run.stderr.decode(errors="replace")[-1000:]
+        raise ValueError(f"the simulator does not start, so nothing was graded:\n{cause}")
