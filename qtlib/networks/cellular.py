@@ -1,7 +1,5 @@
 """A mobile network: hexagonal cells, handover between them, and guard channels."""
 
-import itertools
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
@@ -14,47 +12,20 @@ from qtlib.arguments import Array
 from qtlib.measures import Model
 from qtlib.networks.convolution import log
 from qtlib.networks.fixed_point import iterate
+from qtlib.networks.hexagons import hexagonal_layout
 from qtlib.networks.network import one_each
 
 MAX_CELLS = 400
 MAX_CHANNELS = 10_000
-SIDES = [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)]  # on axes 60° apart
-
-
-def hexagonal_layout(cells: int) -> tuple[Array, NDArray[np.int64]]:
-    """Return the centres and the neighbours of a patch of hexagons that tiles the plane.
-
-    Copies of the patch lie i steps along one axis and j along the next, so it holds
-    i² + ij + j² cells. A step off its edge lands in a copy: that is the wrap-around.
-    """
-    reach = math.isqrt(cells)
-    shifts = [(i, j) for i in range(reach + 1) for j in range(i + 1)]
-    fitting = [(i, j) for i, j in shifts if i * i + i * j + j * j == cells]
-    if not fitting:
-        raise ValueError(
-            f"{cells} hexagons cannot wrap around: cells must be i² + ij + j² for whole i "
-            "and j, such as 3, 4, 7, 19, 37, 49 or 61"
-        )
-    i, j = fitting[0]
-
-    def label(q: int, r: int) -> tuple[int, int]:  # the same in every copy of a cell
-        return (q * (i + j) + r * j) % cells, (r * i - q * j) % cells
-
-    def ring_and_angle(place: tuple[int, ...]) -> tuple[int, float]:
-        q, r = place
-        return q * q + q * r + r * r, math.atan2(r * math.sqrt(0.75), q + r / 2) % math.tau
-
-    patch: dict[tuple[int, int], tuple[int, int]] = {}
-    for q, r in sorted(
-        itertools.product(range(-reach, reach + 1), repeat=2), key=ring_and_angle
-    ):
-        patch.setdefault(label(q, r), (q, r))
-    number = {key: cell for cell, key in enumerate(patch)}
-    centres = [(q + r / 2, r * math.sqrt(0.75)) for q, r in patch.values()]
-    around = [
-        [number[label(q + dq, r + dr)] for dq, dr in SIDES] for q, r in patch.values()
-    ]
-    return np.array(centres), np.array(around)
+CELL_MEANINGS = {
+    "overall_blocking": "share of all new calls that are refused",
+    "overall_dropping": "share of all handovers that fail",
+    "prob_cut_off": "share of admitted calls that end in a failed handover",
+    "blocking": "share of new calls that are refused, by cell",
+    "dropping": "share of handovers into a cell that fail",
+    "mean_number": "mean calls in progress, by cell",
+    "utilization": "share of time that a channel is busy, by cell",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,13 +72,13 @@ class CellularNetwork:
     guard_channels: int = 0
     cells: int = 49
 
+    meanings: ClassVar[dict[str, str]] = CELL_MEANINGS
+
     def __post_init__(self) -> None:
         cells = args.whole("cells", self.cells, minimum=3)
         channels = args.whole("channels", self.channels)
         if cells > MAX_CELLS or channels > MAX_CHANNELS:
-            raise ValueError(
-                f"the limits are {MAX_CELLS} cells and {MAX_CHANNELS:,} channels"
-            )
+            raise ValueError(f"the limits are {MAX_CELLS} cells and {MAX_CHANNELS:,} channels")
         hexagonal_layout(cells)
         rates = one_each("arrival_rates", self.arrival_rates, cells, args.non_negative)
         args.store(
@@ -150,9 +121,7 @@ class CellularNetwork:
         laws = np.exp(weights - weights.max(axis=1, keepdims=True))
         return laws / laws.sum(axis=1, keepdims=True)
 
-    def fixed_point_approximation(
-        self, max_iterations: int = 10_000
-    ) -> "CellularFixedPoint":
+    def fixed_point_approximation(self, max_iterations: int = 10_000) -> "CellularFixedPoint":
         """Approximate the measures as if handovers were Poisson and cells independent.
 
         Each cell is then a birth–death chain. Its mean number sets the handovers that it
@@ -169,9 +138,7 @@ class CellularNetwork:
             calls = self._cell_laws(handovers) @ np.arange(self.channels + 1)
             return self.handover_rate * calls[neighbours].mean(axis=1)
 
-        return CellularFixedPoint(
-            self, *iterate(step, np.zeros(self.cells), max_iterations)
-        )
+        return CellularFixedPoint(self, *iterate(step, np.zeros(self.cells), max_iterations))
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,15 +153,8 @@ class CellularFixedPoint(Model):
     handover_rates: Array
     iterations: int
 
-    meanings: ClassVar[dict[str, str]] = {
-        "overall_blocking": "share of all new calls that are refused",
-        "overall_dropping": "share of all handovers that fail",
-        "prob_cut_off": "share of admitted calls that end in a failed handover",
-        "blocking": "share of new calls that are refused, by cell",
-        "dropping": "share of handovers into a cell that fail",
-        "mean_number": "mean calls in progress, by cell",
-        "utilization": "share of time that a channel is busy, by cell",
-    }
+    approximate: ClassVar[bool] = True
+    meanings: ClassVar[dict[str, str]] = CELL_MEANINGS
 
     def __repr__(self) -> str:
         return f"<Fixed-point approximation, not exact, of {repr(self.model)[1:]}"

@@ -46,7 +46,7 @@ class ClosedNetwork(Network):
     servers : int or list
         One number for all nodes, or one a node; `math.inf` makes a delay node.
     discipline : str or list
-        "fifo" or "ps" (processor sharing), for all nodes or for each.
+        "fifo" or "processor-sharing", for all nodes or for each.
     names : list of str, optional
         What tables, drawings and errors call the nodes.
 
@@ -113,9 +113,7 @@ class ClosedNetwork(Network):
     @cached_property
     def _solved(self) -> Convolution:
         sizes = np.atleast_1d(self.population).tolist()
-        return Convolution(
-            sizes, np.atleast_2d(self.demands).T, np.array(self.servers, float)
-        )
+        return Convolution(sizes, np.atleast_2d(self.demands).T, np.array(self.servers, float))
 
     @property
     def _flows(self) -> Array:

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from qtlib.arguments import Array
 
@@ -25,7 +26,7 @@ def log(values: Array) -> Array:
         return np.log(values)
 
 
-def log_weight(counts: Array, demands: Array, servers: float) -> Array:
+def log_weight(counts: NDArray, demands: Array, servers: float) -> Array:
     """Return log f(n), a node's factor in the product form. `counts` leads with the class.
 
     f(n) = Π_r (x_r^n_r / n_r!) × n!/β(n), where n = Σ n_r and β(n) = Π_{k≤n} min(k, c).
@@ -133,7 +134,7 @@ class Convolution:
         )
         self.demands = demands / self.scale
 
-    def _table_of(self, nodes: Array) -> Array:
+    def _table_of(self, nodes: NDArray[np.bool_]) -> Array:
         queues = nodes & self.queues
         start = delay_table(self.shape, self.demands[nodes & ~self.queues])
         return add_queues(start, self.demands[queues], self.servers[queues])
@@ -145,9 +146,7 @@ class Convolution:
     @cached_property
     def _without_queue(self) -> dict[int, Array]:
         start = delay_table(self.shape, self.demands[~self.queues])
-        tables = add_all_but_one(
-            start, self.demands[self.queues], self.servers[self.queues]
-        )
+        tables = add_all_but_one(start, self.demands[self.queues], self.servers[self.queues])
         return dict(zip(np.flatnonzero(self.queues).tolist(), tables, strict=True))
 
     def _without(self, node: int) -> Array:

@@ -13,6 +13,16 @@ from qtlib.networks.closed import ClosedNetwork
 from qtlib.networks.network import NodeMeasures, node_discipline, one_each
 from qtlib.networks.open import OPEN_MEANINGS, OpenNetwork
 
+FLOWS = ("throughput", "utilization")  # in an open network these hold whatever the laws
+
+
+def marked_approximate(meanings: dict[str, str], exact: tuple[str, ...]) -> dict[str, str]:
+    """Mark every meaning but the exact ones as approximate, which `compare` looks for."""
+    return {
+        name: text if name in exact else f"{text} (formula approximate)"
+        for name, text in meanings.items()
+    }
+
 
 def shape_of_law(name: str, law: Any) -> Distribution:
     """Return a law that can be stretched to any mean. `None` is the exponential."""
@@ -40,7 +50,7 @@ class GeneralNetwork:
         Likewise for the gaps between arrivals from outside. Classes that enter at one node
         share its stream.
     discipline : str or list, optional
-        "fifo" or "ps", for all nodes or for each, in place of those of `network`.
+        "fifo" or "processor-sharing", for all nodes or for each, in place of those of `network`.
 
     Examples
     --------
@@ -67,17 +77,39 @@ class GeneralNetwork:
             gaps = one_each("arrival_shapes", self.arrival_shapes, nodes, shape_of_law)
             args.store(self, arrival_shapes=gaps)
         elif self.arrival_shapes is not None:
-            raise ValueError(
-                "a closed network has no arrivals, so it takes no arrival_shapes"
-            )
+            raise ValueError("a closed network has no arrivals, so it takes no arrival_shapes")
         order = self.network.discipline if self.discipline is None else self.discipline
         args.store(
             self,
-            service_shapes=one_each(
-                "service_shapes", self.service_shapes, nodes, shape_of_law
-            ),
+            service_shapes=one_each("service_shapes", self.service_shapes, nodes, shape_of_law),
             discipline=one_each("discipline", order, nodes, node_discipline),
         )
+
+    def __repr__(self) -> str:
+        return f"<GeneralNetwork: {', '.join(self.network.names)}>"
+
+    @property
+    def meanings(self) -> dict[str, str]:
+        """What each measure means, and whether its formula is still exact."""
+        if self._keeps_product_form:
+            return self.network.meanings
+        exact = FLOWS if isinstance(self.network, OpenNetwork) else ()
+        return marked_approximate(self.network.meanings, exact)
+
+    def measures(self) -> dict[str, Any]:
+        """Return what the product form predicts, for `compare`. It may not be exact."""
+        return self.network.measures()
+
+    @property
+    def _keeps_product_form(self) -> bool:
+        net, laws = self.network, []
+        for node, servers in enumerate(net.servers):
+            if self.discipline[node] == "fifo" and servers < np.inf and net.utilization[node]:
+                alike = net._treats_classes_alike(node, net._flows)
+                laws.append(self.service_shapes[node] if alike else None)
+            if isinstance(net, OpenNetwork) and net.external_rates[..., node].any():
+                laws.append(self.arrival_shapes[node])
+        return all(isinstance(law, Exponential) for law in laws)
 
     def two_moment_approximation(self) -> "TwoMomentApproximation":
         """Approximate the measures of an open network from the means and variances."""
@@ -105,16 +137,14 @@ class TwoMomentApproximation(NodeMeasures):
     model: GeneralNetwork
     _open: OpenNetwork
 
-    meanings: ClassVar[dict[str, str]] = {
-        name: meaning for name, meaning in OPEN_MEANINGS.items() if name != "prob_wait"
-    }
+    meanings: ClassVar[dict[str, str]] = marked_approximate(
+        {name: text for name, text in OPEN_MEANINGS.items() if name != "prob_wait"}, FLOWS
+    )
 
     def __post_init__(self) -> None:
         args.store(self, names=self._open.names)
         if not np.isfinite([self._service_scv, self._external_scv]).all():
-            raise ValueError(
-                "the two-moment approximation needs laws with a finite variance"
-            )
+            raise ValueError("the two-moment approximation needs laws with a finite variance")
 
     def __repr__(self) -> str:
         return f"<Two-moment approximation, not exact: {', '.join(self.names)}>"
@@ -143,9 +173,7 @@ class TwoMomentApproximation(NodeMeasures):
         """C_A² − 1, in which the three rules are linear."""
         net, squared = self._open, self.utilization**2
         flows = net._flows.sum(axis=0)
-        flows = np.where(
-            flows > 0, flows, 1.0
-        )  # nothing flows there, so any divisor will do
+        flows = np.where(flows > 0, flows, 1.0)  # nothing flows there, so any divisor will do
         between = np.einsum("ri,rij->ij", net._flows, net._routing)
         weights = (between**2 / np.outer(flows, flows)).T  # share of j's flow, times p_ij
         outside = np.atleast_2d(net.external_rates).sum(axis=0) / flows

@@ -90,17 +90,13 @@ class LossNetwork(LossMeasures):
         capacities = one_each("capacities", self.capacities, links, args.whole)
         args.store(self, loads=loads, capacities=capacities, _network=self)
         if not hasattr(self.routes, "__len__") or len(self.routes) != len(loads):
-            raise ValueError(
-                f"routes must be a list of {len(loads)} routes, one for each load"
-            )
+            raise ValueError(f"routes must be a list of {len(loads)} routes, one for each load")
         args.store(self, routes=tuple(self._checked(route) for route in self.routes))
 
     def _checked(self, route: Any) -> tuple[int, ...]:
         links, last = args.finite_array("each of routes", route), len(self.capacities) - 1
         if not np.isin(links, range(last + 1)).all() or len(set(links)) < len(links):
-            raise ValueError(
-                f"a route must list different links from 0 to {last}, not {route}"
-            )
+            raise ValueError(f"a route must list different links from 0 to {last}, not {route}")
         return tuple(int(link) for link in links)
 
     @cached_property
@@ -166,9 +162,7 @@ class LossNetwork(LossMeasures):
                 passes[link] = 1 - erlang_b(offered[link], self.capacities[link])
             return offered
 
-        return ErlangFixedPoint(
-            self, *iterate(sweep, self.loads @ self._uses, max_iterations)
-        )
+        return ErlangFixedPoint(self, *iterate(sweep, self.loads @ self._uses, max_iterations))
 
     def _repr_html_(self) -> str:
         if math.prod(circuits + 1 for circuits in self.capacities) > MAX_STATES:
@@ -194,8 +188,8 @@ def log_occupancy(shape: tuple[int, ...], loads: Array, uses: NDArray[np.bool_])
     table[0] = log_occupancy(rest, loads[~crossing], others[~crossing])
     for n in range(1, shape[axis]):
         for factor, links in zip(log(loads[crossing] / n), others[crossing], strict=True):
-            into = (n, *(slice(1 if used else 0, None) for used in links))
-            fewer = (n - 1, *(slice(0, -1 if used else None) for used in links))
+            into: tuple = (n, *(slice(1 if used else 0, None) for used in links))
+            fewer: tuple = (n - 1, *(slice(0, -1 if used else None) for used in links))
             table[into] = np.logaddexp(table[into], factor + table[fewer])
     return np.moveaxis(table, 0, axis)
 
@@ -212,6 +206,8 @@ class ErlangFixedPoint(LossMeasures):
     reduced_loads: Array
     iterations: int
 
+    approximate: ClassVar[bool] = True
+
     def __post_init__(self) -> None:
         args.store(self, _network=self.model)
 
@@ -225,7 +221,7 @@ class ErlangFixedPoint(LossMeasures):
 
     @property
     def _log_admitted(self) -> Array:
-        return self.model._uses @ np.log1p(-self.link_blocking)
+        return np.log1p(-self.link_blocking) @ self.model._uses.T
 
     @property
     def blocking(self) -> Array:

@@ -36,23 +36,28 @@ def mean_values(
     """
     rate = np.zeros((*shape, len(shape)))
     number, response = np.zeros((2, *shape, *visits.shape))
-    idle = np.zeros((*shape, len(servers)))
-    spare = {node: np.arange(servers[node] - 1, 0, -1) for node in log_empty}
-    log_laws = {node: np.full((*shape, len(spare[node])), -np.inf) for node in log_empty}
+    ahead = np.zeros((*shape, len(servers)))  # N + I
     is_delay, demands = np.isinf(servers), visits * service_times
 
+    # One long row holds log P(N_i = k) for every multi-server node i and every k < c − 1.
+    pairs = [(node, k) for node in log_empty for k in range(int(servers[node]) - 1)]
+    owner, found = np.array(pairs, int).reshape(-1, 2).T
+    log_laws = np.full((*shape, len(pairs)), -np.inf)
+    for node, by_population in log_empty.items():
+        log_laws[..., pairs.index((node, 0))] = by_population
+    later, left_idle = np.flatnonzero(found), servers[owner] - 1 - found
+    log_steps = log(demands[:, owner[later]] / found[later])
+
     for n in np.ndindex(shape):
-        earlier = [(r, (*n[:r], n[r] - 1, *n[r + 1 :])) for r in range(len(n)) if n[r]]
-        for r, fewer in earlier:
-            stretch = (1 + number[fewer].sum(axis=0) + idle[fewer]) / servers
-            response[n][r] = service_times[r] * np.where(is_delay, 1.0, stretch)
+        law = log_laws[n]
+        for r in np.flatnonzero(n):
+            fewer = (*n[:r], n[r] - 1, *n[r + 1 :])
+            stretch = np.where(is_delay, 1.0, (1 + ahead[fewer]) / servers)
+            response[n][r] = service_times[r] * stretch
             rate[n][r] = n[r] / (visits[r] @ response[n][r])
             number[n][r] = rate[n][r] * visits[r] * response[n][r]
-        for node, laws in log_laws.items():
-            law = laws[n]
-            law[0] = log_empty[node][n]
-            for r, fewer in earlier:
-                step = log(rate[n][r] * demands[r, node] / np.arange(1, len(law)))
-                law[1:] = np.logaddexp(law[1:], step + laws[fewer][:-1])
-            idle[n][node] = spare[node] @ np.exp(law)
+            grown = np.log(rate[n][r]) + log_steps[r] + log_laws[fewer][later - 1]
+            law[later] = np.logaddexp(law[later], grown)
+        idle = np.bincount(owner, left_idle * np.exp(law), len(servers))
+        ahead[n] = number[n].sum(axis=0) + idle
     return MeanValues(rate, rate[..., None] * visits, number, response)

@@ -31,9 +31,7 @@ def one_each(name: str, values: Any, count: int, check: Callable[[str, Any], Any
     if not isinstance(values, list | tuple):
         values = [values] * count
     if len(values) != count:
-        raise ValueError(
-            f"{name} must be one value or a list of {count}, not of {len(values)}"
-        )
+        raise ValueError(f"{name} must be one value or a list of {count}, not of {len(values)}")
     return tuple(check(name, value) for value in values)
 
 
@@ -44,11 +42,9 @@ def node_values(name: str, values: ArrayLike) -> Array:
 
 
 def node_discipline(name: str, value: Any) -> str:
-    """Return "fifo" or "ps"."""
-    if value not in ("fifo", "ps"):
-        raise ValueError(
-            f'{name} must be "fifo" or "ps" (processor sharing), not {value!r}'
-        )
+    """Return "fifo" or "processor-sharing"."""
+    if value not in ("fifo", "processor-sharing"):
+        raise ValueError(f'{name} must be "fifo" or "processor-sharing", not {value!r}')
     return value
 
 
@@ -108,9 +104,7 @@ class Network(NodeMeasures):
         if not rates.all():
             raise ValueError("service_rates must be positive, even where nobody goes")
         if rates.ndim == 2 and rates.shape[:1] != classes:
-            raise ValueError(
-                "service_rates must be a list, or a table with one row a class"
-            )
+            raise ValueError("service_rates must be a list, or a table with one row a class")
         if nodes > MAX_NODES:
             raise ValueError(f"a network may have {MAX_NODES} nodes, not {nodes}")
         args.store(
@@ -123,15 +117,18 @@ class Network(NodeMeasures):
             _service_times=np.broadcast_to(1 / rates, (*(classes or (1,)), nodes)),
         )
 
+    def _treats_classes_alike(self, node: int, flows: Array) -> bool:
+        times = self._service_times[flows[:, node] > 0, node]
+        return np.allclose(times, times[:1], rtol=1e-12, atol=0)
+
     def _require_product_form(self, flows: Array) -> None:
         for node, name in enumerate(self.names):
-            times = self._service_times[flows[:, node] > 0, node]
             queues = self.discipline[node] == "fifo" and self.servers[node] < np.inf
-            if queues and not np.allclose(times, times[:1], rtol=1e-12, atol=0):
+            if queues and not self._treats_classes_alike(node, flows):
                 raise ValueError(
                     f"{name} serves in order of arrival, at rates that differ by class, so "
-                    'there is no product form. Give it discipline="ps"; a GeneralNetwork '
-                    'can then simulate it with discipline="fifo"'
+                    'there is no product form. Give it discipline="processor-sharing"; '
+                    'a GeneralNetwork can then simulate it with discipline="fifo"'
                 )
 
     def _shaped(self, table: Array) -> Any:
@@ -145,10 +142,8 @@ class Network(NodeMeasures):
         return np.atleast_2d(counts)
 
     def _require_plain_fifo(self, law: str) -> None:
-        if self._classes or "ps" in self.discipline:
-            raise ValueError(
-                f"{law} needs a network with one class and no processor sharing"
-            )
+        if self._classes or "processor-sharing" in self.discipline:
+            raise ValueError(f"{law} needs a network with one class and no processor sharing")
 
     @property
     @abstractmethod
@@ -168,7 +163,7 @@ class Network(NodeMeasures):
     def _wait_for(self, departures: Array) -> Any:
         """Mean wait of a newcomer who finds E[(N − c + 1)⁺] equal to `departures`."""
         # In a line you wait for the work of others; under sharing your own is stretched.
-        shared = np.array(self.discipline) == "ps"
+        shared = np.array(self.discipline) == "processor-sharing"
         times = np.where(shared, self._service_times, self._pooled_times)
         return self._shaped(departures * times / self.servers)
 

@@ -43,7 +43,7 @@ class OpenNetwork(Network):
     servers : int or list
         One number for all nodes, or one a node; `math.inf` makes a delay node.
     discipline : str or list
-        "fifo" or "ps" (processor sharing), for all nodes or for each.
+        "fifo" or "processor-sharing", for all nodes or for each.
     names : list of str, optional
         What tables, drawings and errors call the nodes.
 
@@ -80,9 +80,7 @@ class OpenNetwork(Network):
                 f"but service_rates has {len(self.names)}"
             )
         if not external.any(axis=-1).all():
-            raise ValueError(
-                "external_rates must be positive at some node, for every class"
-            )
+            raise ValueError("external_rates must be positive at some node, for every class")
         tables = routing_tables(self.routing, len(self._service_times), self.names)
         given = args.finite_array("routing", self.routing, np.ndim(self.routing))
         args.store(self, external_rates=external, routing=given, _routing=tables)
@@ -93,9 +91,7 @@ class OpenNetwork(Network):
 
     @cached_property
     def _visits_by_entry(self) -> Array:
-        return np.array(
-            [visits_before_leaving(table, self.names) for table in self._routing]
-        )
+        return np.array([visits_before_leaving(table, self.names) for table in self._routing])
 
     @cached_property
     def _flows(self) -> Array:
@@ -156,9 +152,7 @@ class OpenNetwork(Network):
         """
         counts, loads = self._counts(state), self._loads
         totals, special = counts.sum(axis=0), scipy.special
-        shares = np.divide(
-            loads, loads.sum(axis=0), out=np.zeros_like(loads), where=loads > 0
-        )
+        shares = np.divide(loads, loads.sum(axis=0), out=np.zeros_like(loads), where=loads > 0)
         mix = (special.xlogy(counts, shares) - special.gammaln(counts + 1)).sum(axis=0)
         by_node = [self._station(node).pmf(n) for node, n in enumerate(totals)]
         return float(np.prod(by_node * np.exp(mix + special.gammaln(totals + 1))))
@@ -166,9 +160,7 @@ class OpenNetwork(Network):
     def wait_cdf(self, t: ArrayLike) -> Array:
         """P(W_i ≤ t) for one visit, indexed first by node. Needs one class and FIFO."""
         self._require_plain_fifo("wait_cdf")
-        return np.array(
-            [self._station(node).wait_cdf(t) for node in range(len(self.names))]
-        )
+        return np.array([self._station(node).wait_cdf(t) for node in range(len(self.names))])
 
     def response_cdf(self, t: ArrayLike) -> Array:
         """P(T_i ≤ t) for one visit, indexed first by node. Needs one class and FIFO."""

@@ -47,7 +47,7 @@ def reachable(routing: Array, start: NDArray[np.bool_]) -> NDArray[np.bool_]:
 
 def listed(names: Sequence[str], marked: NDArray[np.bool_]) -> str:
     """Name the marked nodes, for an error message."""
-    return ", ".join(names[node] for node in np.flatnonzero(marked))
+    return ", ".join(names[node] for node in np.flatnonzero(marked).tolist())
 
 
 def visits_before_leaving(routing: Array, names: Sequence[str]) -> Array:
@@ -73,7 +73,7 @@ def visits_per_cycle(routing: Array, names: Sequence[str]) -> Array:
     used = routing.any(axis=0) | routing.any(axis=1)
     if not used.any():
         raise ValueError("routing holds only zeros")
-    for node in np.flatnonzero(used & (exit_probabilities(routing) > 0)):
+    for node in np.flatnonzero(used & (exit_probabilities(routing) > 0)).tolist():
         raise ValueError(
             f"routing out of {names[node]} sums to {routing[node].sum():.13g}, "
             "but nobody leaves a closed network: it must sum to 1"

@@ -29,9 +29,7 @@ def response_cdf(t: float, found: Array, servers: float) -> float:
     if t <= 0 or t == math.inf or servers >= len(found):
         return -math.expm1(-max(t, 0))
     free, full = found[: int(servers)], found[int(servers) :]
-    turns = np.concatenate(
-        [[free.sum()], full, np.zeros(40 * int(servers))]
-    )  # e⁻⁴⁰ is left
+    turns = np.concatenate([[free.sum()], full, np.zeros(40 * int(servers))])  # e⁻⁴⁰ is left
     last_tick = scipy.signal.lfilter([1 / servers], [1, 1 / servers - 1], turns)
     ticks = np.arange(1, len(turns) + 1)
     return min(last_tick @ scipy.special.gammainc(ticks, servers * t), 1.0)

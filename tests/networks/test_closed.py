@@ -28,9 +28,7 @@ def test_reference_buzen_performance():
     assert BOOK.utilization == approx([0.707624562035, 0.21228736861, 0.849149474442], 1e-9)
     assert BOOK.throughput == approx([0.707624562035, 0.424574737221, 0.424574737221], 1e-9)
     assert BOOK.mean_number == approx([1.54280149464, 0.262112182575, 2.19508632279], 1e-9)
-    assert BOOK.mean_response == approx(
-        [2.18025430067, 0.617352281227, 5.17008227375], 1e-9
-    )
+    assert BOOK.mean_response == approx([2.18025430067, 0.617352281227, 5.17008227375], 1e-9)
 
 
 def test_reference_mva():
@@ -57,7 +55,7 @@ def test_reference_mva():
 )
 def test_agrees_with_the_full_chain(population, rates, routing, servers, full_chain):
     net = qt.ClosedNetwork(
-        population, rates, routing=routing, servers=servers, discipline="ps"
+        population, rates, routing=routing, servers=servers, discipline="processor-sharing"
     )
     shape = np.shape(rates)
     one = np.eye(np.size(rates), dtype=int).reshape(shape + shape)

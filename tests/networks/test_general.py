@@ -12,7 +12,11 @@ LINE = qt.OpenNetwork([1, 0], [2, 2], [[0, 1], [0, 0]])
 def test_exact_where_product_form_holds():
     routing = [[0.1, 0.6, 0.2], [0.3, 0.4, 0.2], [0.5, 0.1, 0.3]]
     net = qt.OpenNetwork(
-        [1, 1, 2], [20, 9, 1], routing, [1, 3, math.inf], discipline=["ps", "fifo", "fifo"]
+        [1, 1, 2],
+        [20, 9, 1],
+        routing,
+        [1, 3, math.inf],
+        discipline=["processor-sharing", "fifo", "fifo"],
     )
     shapes = [qt.Deterministic(1), None, qt.Pareto(1.5, 1)]
     guess = qt.GeneralNetwork(net, service_shapes=shapes).two_moment_approximation()
@@ -22,7 +26,7 @@ def test_exact_where_product_form_holds():
 
 
 def test_one_node_with_two_classes_obeys_pollaczek_khinchine():
-    net = qt.OpenNetwork([[1], [0.1]], [[4], [0.2]], [[0]], discipline="ps")
+    net = qt.OpenNetwork([[1], [0.1]], [[4], [0.2]], [[0]], discipline="processor-sharing")
     general = qt.GeneralNetwork(net, service_shapes=qt.Erlang(2, 7), discipline="fifo")
     wait = (1 * 1.5 / 4**2 + 0.1 * 1.5 / 0.2**2) / (2 * (1 - 0.75))
     response = general.two_moment_approximation().mean_total_response

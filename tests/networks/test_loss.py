@@ -37,9 +37,7 @@ def test_one_link_is_erlang_b(load, circuits):
 
 def test_fixed_point_by_hand():
     # B = a/(1 + a) with a = 1 + (1 − B), so B = 2 − √2.
-    guess = qt.LossNetwork(
-        [1, 1, 1], [[0], [1], [0, 1]], [1, 1]
-    ).fixed_point_approximation()
+    guess = qt.LossNetwork([1, 1, 1], [[0], [1], [0, 1]], [1, 1]).fixed_point_approximation()
     assert guess.link_blocking == approx([2 - 2**0.5] * 2, 1e-9)
     assert "approximation" in guess._repr_html_()
 

@@ -24,9 +24,7 @@ def test_reference_dimension():
     def net(rate):
         return qt.OpenNetwork([20, 24], [rate, rate], [[0.4, 0.4], [0.5, 0.2]])
 
-    least = scipy.optimize.brentq(
-        lambda rate: net(rate).mean_total_response - 0.1, 101, 999
-    )
+    least = scipy.optimize.brentq(lambda rate: net(rate).mean_total_response - 0.1, 101, 999)
     assert [*net(least).throughput, least] == approx([100, 80, 134.1999234302], rel=1e-9)
     with pytest.raises(qt.UnstableError):
         net(86.7)
@@ -40,9 +38,7 @@ def test_reference_flow_conservation():
 
 def test_reference_three_nodes():
     """db/jackson-3"""
-    assert THREE.throughput == approx(
-        [12.5185185185, 16.3703703704, 11.1111111111], rel=1e-9
-    )
+    assert THREE.throughput == approx([12.5185185185, 16.3703703704, 11.1111111111], rel=1e-9)
     assert THREE.utilization == approx([0.625925925926, 0.654814814815, 0.740740740741])
     assert THREE.mean_number == approx([1.67326732673, 1.89699570815, 2.85714285714])
     assert THREE.mean_number.sum() == approx(6.42740589203, rel=1e-9)
@@ -92,7 +88,11 @@ def test_agrees_with_the_full_chain(full_chain):
 def test_two_classes_agree_with_the_full_chain(full_chain):
     routing = [[[0.2, 0.5], [0.3, 0]], [[0, 0], [0.9, 0.1]]]
     net = qt.OpenNetwork(
-        [[0.3, 0], [0, 0.2]], [[6, 1], [2, 3]], routing, servers=[1, 2], discipline="ps"
+        [[0.3, 0], [0, 0.2]],
+        [[6, 1], [2, 3]],
+        routing,
+        servers=[1, 2],
+        discipline="processor-sharing",
     )
     states, law = full_chain((0,) * 4, moves_of(net, most=11))
     assert net.mean_number.ravel() == approx(law @ states)
@@ -105,7 +105,7 @@ def test_laws_of_a_visit():
     assert THREE.response_cdf(0.1) == approx(1 - np.exp(-0.1 * spare))
     assert THREE.wait_cdf([0, 1])[:, 0] == approx(1 - THREE.utilization)
     with pytest.raises(ValueError, match="processor sharing"):
-        dataclasses.replace(THREE, discipline="ps").wait_cdf(1)
+        dataclasses.replace(THREE, discipline="processor-sharing").wait_cdf(1)
 
 
 def test_a_node_that_nobody_reaches_is_empty():
