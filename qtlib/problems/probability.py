@@ -1,0 +1,510 @@
+"""Nine problems on conditioning, the discrete laws, sums and generating functions."""
+
+import math
+
+import numpy as np
+import scipy
+
+from qtlib.arguments import Array
+from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
+
+NUMBER = 1
+TITLE = "Probability"
+
+
+@problem(
+    "probability/false-alarms",
+    "Should you believe the alarm?",
+    points=2,
+    level="warm-up",
+    hints=[
+        "Imagine 100,000 connections. How many are hostile and flagged? How many are harmless "
+        "and flagged?",
+        "Add the two ways of being flagged, each weighted by the chance of its case. Then ask "
+        "what share of that total comes from the hostile case.",
+    ],
+)
+def false_alarms(dice: Dice) -> Task:
+    """
+    A firewall inspects connections, of which a share `hostile_share` are hostile. It flags a
+    hostile connection with probability `detection`, and a harmless one with probability
+    `false_alarm`.
+
+    Find `flagged`, the probability that a connection is flagged, and `truly_hostile`, the
+    probability that a flagged connection is hostile.
+    """
+    share, detection = dice.between(0.01, 0.06), dice.between(0.85, 0.98)
+    false_alarm = dice.between(0.03, 0.09)
+    caught = share * detection
+    flagged = caught + (1 - share) * false_alarm
+    return Task(
+        givens={
+            "hostile_share": (share, ""),
+            "detection": (detection, ""),
+            "false_alarm": (false_alarm, ""),
+        },
+        answers={
+            "flagged": Number(
+                flagged,
+                "probability",
+                mistakes=[
+                    (caught, "Harmless connections are sometimes flagged too."),
+                    (
+                        caught + false_alarm,
+                        "Weight each case by its chance: not every connection is harmless.",
+                    ),
+                ],
+            ),
+            "truly_hostile": Number(
+                caught / flagged,
+                "probability",
+                mistakes=[
+                    (detection, "That is P(flagged | hostile). You need it the other way round."),
+                    (caught, "That is a share of all connections, not of the flagged ones."),
+                    (1 - caught / flagged, "That is the chance that a flag is a false alarm."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "probability/giving-up",
+    "Knowing when to give up",
+    points=2,
+    level="warm-up",
+    hints=[
+        "What must happen for a packet to be dropped? And for it to get more than $k$ tries?",
+        "The mean is the sum of the tails $P(S > k)$, from $k = 0$. With a limit on the tries, "
+        "the tails are geometric at first and then 0.",
+    ],
+)
+def giving_up(dice: Dice) -> Task:
+    """
+    A laptop sends a packet over Wi-Fi. Each try fails with probability `failure`, independently
+    of the others. The laptop stops at the first success, or drops the packet after `max_tries`
+    failed tries, the first try included.
+
+    Find `dropped`, the probability that the packet is dropped, and `mean_tries`, the mean number
+    of tries made for a packet, over all packets, delivered or dropped.
+    """
+    failure, limit = dice.between(0.4, 0.75), dice.whole(3, 6)
+    dropped, unlimited = failure**limit, 1 / (1 - failure)
+    mean_tries = (1 - dropped) * unlimited
+    return Task(
+        givens={"failure": (failure, ""), "max_tries": (limit, "")},
+        answers={
+            "dropped": Number(
+                dropped,
+                "probability",
+                mistakes=[
+                    (dropped * failure, "That allows one try too many: the limit counts them all."),
+                    (
+                        failure ** (limit - 1) * (1 - failure),
+                        "That is the chance that the last allowed try is the one to succeed.",
+                    ),
+                ],
+            ),
+            "mean_tries": Number(
+                mean_tries,
+                "tries",
+                mistakes=[
+                    (unlimited, "That is the mean for a laptop that never gives up."),
+                    (mean_tries - 1, "That counts only the repeats. The first try counts too."),
+                    (mean_tries - limit * dropped, "The dropped packets used up tries as well."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "probability/clashing-addresses",
+    "Clashing addresses",
+    points=2,
+    hints=[
+        "Find the chance of no clash by the product rule: let the lamps choose one after another, "
+        "each avoiding all the addresses taken so far.",
+        "For the mean, give each lamp a Bernoulli variable that is 1 if any other lamp has its "
+        "address. Means add, even though these variables are dependent.",
+    ],
+)
+def clashing_addresses(dice: Dice) -> Task:
+    """
+    When the power comes on, each of `lamps` smart lamps picks one of `addresses` network
+    addresses, uniformly at random and independently of the others.
+
+    Find `any_clash`, the exact probability that some address is picked more than once, and
+    `lamps_affected`, the mean number of lamps that share their address with at least one other.
+    """
+    addresses = dice.pick([128, 200, 256, 400, 512, 1024])
+    lamps = round(dice.between(0.8, 1.35) * math.sqrt(addresses))
+    no_clash = math.perm(addresses, lamps) / addresses**lamps
+    one_lamp = 1 - (1 - 1 / addresses) ** (lamps - 1)
+    pairs = math.comb(lamps, 2) / addresses
+    return Task(
+        givens={"lamps": (lamps, ""), "addresses": (addresses, "")},
+        answers={
+            "any_clash": Number(
+                1 - no_clash,
+                "probability",
+                mistakes=[
+                    (no_clash, "That is the chance that all the addresses differ."),
+                    (one_lamp, "That is the chance for one particular lamp. Any two may clash."),
+                    (pairs, "You added over the pairs, but two pairs can clash at once."),
+                ],
+            ),
+            "lamps_affected": Number(
+                lamps * one_lamp,
+                "lamps",
+                mistakes=[
+                    (pairs, "That is the mean number of clashing pairs, not of lamps."),
+                    (
+                        lamps * (1 - no_clash),
+                        "A clash somewhere does not affect every lamp. Use one lamp's own chance.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "probability/which-law",
+    "Licences and lost passwords",
+    points=2,
+    kind="word",
+    hints=[
+        "One count comes from a few sources, each quite likely. The other comes from very many, "
+        "each unlikely.",
+        "Add up the binomial or the Poisson probabilities of the counts that cause no trouble, "
+        "starting from 0, and subtract from 1.",
+    ],
+)
+def which_law(dice: Dice) -> Task:
+    """
+    A firm has `designers` designers and `licences` licences for their drawing program. At noon
+    each designer wants the program with probability `demand`, independently of the others.
+    Find `short_of_licences`, the probability that at least one designer has to go without.
+
+    The firm also has hundreds of thousands of customers, who now and then forget their passwords,
+    independently of each other. On average `mean_calls` of them ring about it in an hour, and the
+    help desk can deal with `desk_limit` calls in an hour. Find `desk_overrun`, the probability
+    that an hour brings more calls than that.
+    """
+    designers, demand = dice.whole(8, 16), dice.between(0.3, 0.5)
+    licences = round(designers * demand) + dice.whole(1, 2)
+    mean_calls = dice.between(2, 6)
+    limit = round(mean_calls) + dice.whole(1, 3)
+    # bdtrc and pdtrc are the binomial and Poisson tails, P(X > k).
+    short, at_least = scipy.special.bdtrc([licences, licences - 1], designers, demand)
+    overrun, full = scipy.special.pdtrc([limit, limit - 1], mean_calls)
+    return Task(
+        givens={
+            "designers": (designers, ""),
+            "licences": (licences, ""),
+            "demand": (demand, ""),
+            "mean_calls": (mean_calls, "calls"),
+            "desk_limit": (limit, "calls"),
+        },
+        answers={
+            "short_of_licences": Number(
+                short,
+                "probability",
+                mistakes=[
+                    (at_least, "When demand just equals the licences, nobody goes without."),
+                    (
+                        scipy.special.pdtrc(licences, designers * demand),
+                        "The Poisson law needs many sources, each of them rare. These are neither.",
+                    ),
+                    (1 - short, "That is the chance that there are enough licences."),
+                ],
+            ),
+            "desk_overrun": Number(
+                overrun,
+                "probability",
+                mistakes=[
+                    (full, "An hour with exactly the limit is not overrun."),
+                    (1 - overrun, "That is the chance that the desk copes."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "probability/two-tills",
+    "Two tills",
+    kind="concept",
+    hints=[
+        "Divide by 100, and total the rows and columns. Is every entry the product of its totals?",
+        r"The variance of a sum has an extra term, twice $E[XY] - E[X]\,E[Y]$. Find its sign.",
+    ],
+)
+def two_tills(dice: Dice) -> Task:
+    r"""
+    A shop has $X$ customers at one till and $Y$ at another, each 0, 1 or 2. Their joint law is
+    the table `joint_percent`: the entry in row $i$ and column $j$, both counted from 0, is
+    $P(X = i \text{ and } Y = j)$ in per cent. Which `relation` holds?
+
+    - **(a)** $X$ and $Y$ are independent.
+    - **(b)** They are dependent, yet the variance of $X + Y$ is the sum of their variances.
+    - **(c)** The variance of $X + Y$ is more than the sum of their variances.
+    - **(d)** The variance of $X + Y$ is less than the sum of their variances.
+    """
+    margins = [[3, 4, 3], [4, 3, 3], [3, 3, 4], [4, 4, 2], [2, 4, 4]]
+    independent = np.outer(dice.pick(margins), dice.pick(margins))
+    # Each pattern leaves the margins as they are. That of (b) leaves E[XY] alone as well.
+    slope, bend = np.array([-1, 0, 1]), np.array([1, -2, 1])
+    patterns = {
+        "a": np.zeros((3, 3), dtype=int),
+        "b": np.outer(bend, slope),
+        "c": np.outer(slope, slope),
+        "d": -np.outer(slope, slope),
+    }
+    right = dice.pick("abbcd")
+    table = independent + dice.whole(2, 3) * patterns[right]
+    by_products = "Compare every entry with the product of its row total and its column total."
+    by_covariance = "Work out E[XY] − E[X] E[Y] from the table."
+    return Task(
+        givens={"joint_percent": (table.tolist(), "%")},
+        answers={
+            "relation": Choice(
+                right,
+                {
+                    "a": f"Even zero covariance would not prove that. {by_products}",
+                    "b": by_products
+                    if right == "a"
+                    else f"That needs zero covariance. {by_covariance}",
+                    "c": f"That needs a positive covariance. {by_covariance}",
+                    "d": f"That needs a negative covariance. {by_covariance}",
+                },
+            )
+        },
+    )
+
+
+@problem(
+    "probability/shared-uplink",
+    "Two offices, one uplink",
+    points=3,
+    kind="function",
+    hints=[
+        "The law of a sum of independent counts is the convolution of their laws.",
+        "Entry `k` of `np.convolve(first, second)` is the chance of `k` calls in all. "
+        "The slice `law[j:]` holds the entries from `j` onwards.",
+    ],
+)
+def shared_uplink(dice: Dice) -> Task:
+    """
+    Two offices make video calls, independently of each other, over one uplink that can carry
+    `capacity` calls. Entry `k` of the array `first` is the probability that the first office wants
+    `k` calls at once, starting from `k = 0`. The array `second`, which may have another length,
+    is the same for the second office.
+
+    Write `overload(first, second, capacity)`, which returns the probability that together they
+    want *more than* `capacity` calls. It is tried on inputs that you have not seen, and may use
+    numpy but not `qtlib`. As a test, the laws `[0.5, 0.5]` and `[0.2, 0.5, 0.3]` with a capacity
+    of 1 give 0.55.
+    """
+
+    def overload(first: Array, second: Array, capacity: int) -> float:
+        totals = np.add.outer(np.arange(len(first)), np.arange(len(second)))
+        return float(np.outer(first, second)[totals > capacity].sum())
+
+    def either_alone(first: Array, second: Array, capacity: int) -> float:
+        return float(1 - first[: capacity + 1].sum() * second[: capacity + 1].sum())
+
+    def law() -> list[float]:
+        weights = 0.2 + dice.uniforms(dice.whole(4, 7))
+        return (weights / weights.sum()).tolist()
+
+    return Task(
+        givens={},
+        answers={
+            "overload": Function(
+                overload,
+                [(law(), law(), capacity) for capacity in (0, 2, 3, 4, 5)],
+                unit="probability",
+                mistakes=[
+                    (
+                        lambda first, second, capacity: overload(first, second, capacity - 1),
+                        "That includes a total equal to the capacity, which the uplink can carry.",
+                    ),
+                    (
+                        lambda first, second, capacity: 1 - overload(first, second, capacity),
+                        "That is the chance that the calls fit.",
+                    ),
+                    (either_alone, "Two offices that would each fit alone may not fit together."),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "probability/nightly-backup",
+    "The nightly backup",
+    points=2,
+    kind="word",
+    hints=[
+        "The total is a random sum. What would its mean and variance be if you knew the number "
+        "of files?",
+        "Its variance has one term for the varying sizes and one for the varying number. Square "
+        "the standard deviations first, and take a root at the end.",
+    ],
+)
+def nightly_backup(dice: Dice) -> Task:
+    """
+    Each night a server backs up the files that changed during the day. Their number has mean
+    `mean_files` and standard deviation `sd_files`. Their sizes are independent of each other and
+    of their number, and share one law, with mean `mean_size` and standard deviation `sd_size`.
+
+    Find `mean_backup` and `sd_backup`, the mean and the standard deviation of the total size of
+    a night's backup, both in MB.
+    """
+    files, size = dice.whole(20, 60), dice.whole(3, 12)
+    sd_files = tidy(dice.between(1.3, 2.2) * math.sqrt(files))
+    sd_size = tidy(dice.between(1.2, 2.5) * size)
+    within, between = files * sd_size**2, (sd_files * size) ** 2
+    as_product = (files**2 + sd_files**2) * sd_size**2 + between
+    return Task(
+        givens={
+            "mean_files": (files, "files"),
+            "sd_files": (sd_files, "files"),
+            "mean_size": (size, "MB"),
+            "sd_size": (sd_size, "MB"),
+        },
+        answers={
+            "mean_backup": Number(
+                files * size, "MB", mistakes=[(size, "That is one file, not the whole night's.")]
+            ),
+            "sd_backup": Number(
+                math.sqrt(within + between),
+                "MB",
+                mistakes=[
+                    (within + between, "That is the variance, in MB squared."),
+                    (math.sqrt(within), "That treats the number of files as fixed."),
+                    (math.sqrt(between), "That treats the size of a file as fixed."),
+                    (math.sqrt(as_product), "That gives all of a night's files the same size."),
+                    (
+                        math.sqrt(within + files * size**2),
+                        "The number of files is not Poisson: its variance is not its mean.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "probability/second-guess",
+    "Stick or switch?",
+    points=3,
+    kind="simulation",
+    hints=[
+        "In each trial, draw the live socket and your first choice with `rng.integers(sockets)`. "
+        "List the sockets that the technician is allowed to rule out.",
+        "`rng.choice(allowed, size=ruled_out, replace=False)` makes her choice. Then draw your new "
+        "socket from those that are neither ruled out nor your first, and count the successes.",
+    ],
+)
+def second_guess(dice: Dice) -> Task:
+    """
+    Exactly one of the `sockets` network sockets in a room is live, and each is equally likely to
+    be the one. You point to a socket at random. A technician, who knows which is live, then rules
+    out `ruled_out` sockets. She always does so, choosing at random among the dead ones that you
+    did not point to. You now switch to a socket picked at random from those that are neither ruled
+    out nor your first choice.
+
+    Simulate at least 40,000 trials, and estimate `switch_wins`, the probability that you end at
+    the live socket. Then explain your result by conditioning on whether your first choice was
+    right. (With three sockets and one ruled out, this is the Monty Hall puzzle.)
+    """
+    sockets = dice.whole(4, 16)
+    left = dice.whole(1, min(4, sockets - 2))  # the sockets to which one may switch
+    wins = (1 - 1 / sockets) / left
+    return Task(
+        givens={"sockets": (sockets, ""), "ruled_out": (sockets - 1 - left, "")},
+        answers={
+            "switch_wins": Number(
+                wins,
+                "probability",
+                standard_error=math.sqrt(wins * (1 - wins) / 40_000),
+                mistakes=[
+                    (1 / sockets, "That is the chance if you stick, or if nothing is ruled out."),
+                    (
+                        1 / (left + 1),
+                        "That makes all the remaining sockets equally likely. But she could never "
+                        "rule out your first choice, and you must switch away from it.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "probability/printer-rest",
+    "When will the printer rest?",
+    points=3,
+    level="challenge",
+    hints=[
+        "Get $E[N]$ and the variance of $N$ from $G'(1)$ and $G''(1)$. Then condition on the first "
+        "job: the order of printing does not change $B$, so let each of its $N$ arrivals be "
+        "dealt with in turn, together with all the jobs that arrive meanwhile.",
+        r"$B = 1 + B_1 + \cdots + B_N$, where the $B_i$ are independent and have the law of $B$. "
+        "The formulas for a random sum give an equation for the mean, then one for the variance.",
+    ],
+)
+def printer_rest(dice: Dice) -> Task:
+    r"""
+    A printer takes one minute for each job. People bring it jobs singly or in pairs, so that the
+    number $N$ of jobs that arrive in a minute has the generating function
+
+    $$G(z) = \exp\big(a\,(z - 1) + b\,(z^2 - 1)\big),$$
+
+    where $a$ is `singles` and $b$ is `pairs`. Different minutes are independent. The printer has
+    just started a job, with no other waiting, and it will work until none is left. Let $B$ be the
+    number of jobs that it prints before it rests, this first one included.
+
+    Find `arrivals_variance`, the variance of $N$, and then `busy_mean` and `busy_variance`, the
+    mean and the variance of $B$. You may assume that both are finite.
+    """
+    singles, pairs = dice.whole(15, 40) / 100, dice.whole(8, 20) / 100
+    load, variance = singles + 2 * pairs, singles + 4 * pairs
+    busy_mean = 1 / (1 - load)
+    return Task(
+        givens={"singles": (singles, ""), "pairs": (pairs, "")},
+        answers={
+            "arrivals_variance": Number(
+                variance,
+                "jobs²",
+                mistakes=[
+                    (load, "That is the mean. With pairs, the count is not Poisson."),
+                    (load**2 + 2 * pairs, "That is G''(1), which is E[N(N − 1)]."),
+                    (variance + load**2, "That is the second moment, not the variance."),
+                ],
+            ),
+            "busy_mean": Number(
+                busy_mean,
+                "jobs",
+                mistakes=[
+                    (1 + load, "More jobs arrive while the newcomers are being printed."),
+                    (busy_mean - 1, "Count the first job too."),
+                    (1 / (1 - singles - pairs), "A pair brings two jobs."),
+                ],
+            ),
+            "busy_variance": Number(
+                variance * busy_mean**3,
+                "jobs²",
+                mistakes=[
+                    (
+                        variance * busy_mean**2,
+                        "That is only the part between the cases. Given N, the total still varies.",
+                    ),
+                    (load * busy_mean**3, "That takes the variance of N to be its mean."),
+                ],
+            ),
+        },
+    )
