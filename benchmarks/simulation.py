@@ -70,8 +70,7 @@ def with_ciw(rates: list[float], servers: int, customers: int) -> float:
     ciw.seed(1)
     network = ciw.create_network(
         arrival_distributions={
-            name: [ciw.dists.Exponential(rate)]
-            for name, rate in zip(names, rates, strict=True)
+            name: [ciw.dists.Exponential(rate)] for name, rate in zip(names, rates, strict=True)
         },
         service_distributions={name: [ciw.dists.Exponential(1)] for name in names},
         priority_classes={name: rank for rank, name in enumerate(names)},

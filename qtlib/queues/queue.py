@@ -107,9 +107,7 @@ class Queue:
         )
         recorded = [isinstance(times, np.ndarray) for times in self._each("arrivals")]
         if len(recorded) > MAX_CLASSES:
-            raise ValueError(
-                f"arrivals may have {MAX_CLASSES} classes, not {len(recorded)}"
-            )
+            raise ValueError(f"arrivals may have {MAX_CLASSES} classes, not {len(recorded)}")
         if any(recorded) and not all(recorded):
             raise ValueError("arrivals must be recorded for every class or for none")
         for times, sizes in zip(self._each("arrivals"), self._each("service"), strict=True):
@@ -126,11 +124,11 @@ class Queue:
         if np.ndim(self.capacity) > 0:
             limits = tuple(args.whole_or_inf("capacity", limit) for limit in self.capacity)
             args.store(self, capacity=limits)
+            room = sum(self._each("capacity"))
         else:
-            args.store(self, capacity=args.whole_or_inf("capacity", self.capacity))
-        if sum(self._each("capacity")) < self.servers or (
-            np.ndim(self.capacity) == 0 and self.capacity < self.servers
-        ):
+            room = args.whole_or_inf("capacity", self.capacity)
+            args.store(self, capacity=room)
+        if room < self.servers:
             raise ValueError(
                 f"capacity counts those in service, so it must be at least servers "
                 f"({self.servers}), not {self.capacity}"
@@ -202,6 +200,4 @@ def _source(name: str, value: Any) -> Any:
 def _brief(value: Any) -> str:
     if isinstance(value, tuple):
         return f"[{', '.join(_brief(entry) for entry in value)}]"
-    return (
-        f"<{value.size:,} recorded times>" if isinstance(value, np.ndarray) else repr(value)
-    )
+    return f"<{value.size:,} recorded times>" if isinstance(value, np.ndarray) else repr(value)

@@ -29,11 +29,11 @@ marks approximations by `approximate = True`, or one by one with that word in it
 
 from qtlib.simulation import birth_death as birth_death
 from qtlib.simulation import chains as chains
-from qtlib.simulation import slotted as slotted
-from qtlib.simulation import multi_service as multi_service
 from qtlib.simulation import fluid as fluid
+from qtlib.simulation import multi_service as multi_service
 from qtlib.simulation import network as network
 from qtlib.simulation import network_calls as network_calls
+from qtlib.simulation import slotted as slotted
 from qtlib.simulation import vacations as vacations
 from qtlib.simulation.buckets import police as police
 from qtlib.simulation.buckets import shape as shape

@@ -44,11 +44,7 @@ def _drop_probability(group: Records) -> float:
         return 1.0
     if group["average"] <= group["low"]:
         return 0.0
-    return (
-        group["max_drop"]
-        * (group["average"] - group["low"])
-        / (group["high"] - group["low"])
-    )
+    return group["max_drop"] * (group["average"] - group["low"]) / (group["high"] - group["low"])
 
 
 @compiled_in_place

@@ -54,9 +54,7 @@ def blocks(queue: Queue, total: int, rng: np.random.Generator) -> Iterator[Block
         following = next(pieces, None) if count == times.size else (times[count:],) * 3
         until = following[0][0] if following else np.inf
         times = np.append(times[:count], until)
-        yield Block(
-            first, times, sizes[:count], classes[:count], tolerance(times[-2], start)
-        )
+        yield Block(first, times, sizes[:count], classes[:count], tolerance(times[-2], start))
         first += count
         if following:
             times, sizes, classes = following  # type: ignore[assignment]

@@ -65,9 +65,7 @@ def _packets(bucket: Bucket, times: ArrayLike, sizes: ArrayLike) -> tuple[Array,
         raise ValueError(f"bucket must be a TokenBucket or a LeakyBucket, not {bucket!r}")
     times = args.non_negative_array("times", times)
     if (np.diff(times) < 0).any():
-        raise ValueError(
-            "times must be in increasing order; for gaps, pass np.cumsum(gaps)"
-        )
+        raise ValueError("times must be in increasing order; for gaps, pass np.cumsum(gaps)")
     sizes = args.non_negative_array(
         "sizes", np.full(times.size, sizes) if np.ndim(sizes) == 0 else sizes
     )

@@ -43,9 +43,7 @@ def compare(model: Any, *arguments: Any, **options: Any) -> Table:
         estimate = estimates[name]
         if np.ndim(formula) < np.ndim(estimate.value) and hasattr(run, "overall"):
             estimate = run.overall.measures()[name]
-        rough = (
-            getattr(model, "approximate", False) or "approximate" in model.meanings[name]
-        )
+        rough = getattr(model, "approximate", False) or "approximate" in model.meanings[name]
         for label, index, part in entries(name, estimate):
             value = float(np.broadcast_to(formula, np.shape(estimate.value))[index])
             shown = format_value(value) + (" (approximation)" if rough else "")

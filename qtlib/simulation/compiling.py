@@ -10,7 +10,7 @@ WARM_UPS: list[Callable[[], object]] = []
 class Kernel:
     """A function that is compiled when first needed, so that importing it costs nothing."""
 
-    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         functools.update_wrapper(self, function)
         self._function, self._options = function, options
 

@@ -77,7 +77,11 @@ def rank(discipline: int, job: Records, left: float) -> float:
         return -float(job["number"])
     if discipline == PREEMPTIVE_PRIORITY:
         return float(job["group"])
-    return left
+    if discipline == SJF:
+        return left
+    # Keep nine digits, so that what is left of 0.3 after 0.1 ties with 0.2.
+    scaled = left * (2.0**23 + 1)
+    return scaled - (scaled - left)
 
 
 @compiled_in_place
@@ -128,12 +132,8 @@ def _finish_tag(state: Records, groups: Records, job: Records) -> float:
         if weight == 0:
             break
         needed = (nearest - state["virtual"]) * weight
-        state["virtual"] = (
-            nearest if needed <= elapsed else state["virtual"] + elapsed / weight
-        )
+        state["virtual"] = nearest if needed <= elapsed else state["virtual"] + elapsed / weight
         elapsed -= needed
     group = groups[job["group"]]
-    group["last_tag"] = (
-        max(group["last_tag"], state["virtual"]) + job["size"] / group["weight"]
-    )
+    group["last_tag"] = max(group["last_tag"], state["virtual"]) + job["size"] / group["weight"]
     return group["last_tag"]

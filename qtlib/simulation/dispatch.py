@@ -56,9 +56,7 @@ def simulate(
     array([0., 2., 0.])
     """
     if not hasattr(model, "as_queue"):
-        raise TypeError(
-            f"simulate needs a Queue or another model of a system, not {model!r}"
-        )
+        raise TypeError(f"simulate needs a Queue or another model of a system, not {model!r}")
     queue = model.as_queue()
     return simulate_queue(queue, model, customers, seed, warmup, records)
 

@@ -40,8 +40,6 @@ def _unlimited_load(queue: Queue) -> float:
     work = 0.0
     for arrivals, service, capacity, rule in zip(*map(queue._each, names), strict=True):
         if capacity == math.inf and rule is None and not isinstance(arrivals, np.ndarray):
-            rate = (
-                arrivals.rate if isinstance(arrivals, ArrivalProcess) else 1 / arrivals.mean
-            )
+            rate = arrivals.rate if isinstance(arrivals, ArrivalProcess) else 1 / arrivals.mean
             work += rate * service.mean
     return work / queue.servers

@@ -36,9 +36,7 @@ class Estimate:
     high: Any
 
     def __post_init__(self) -> None:
-        args.store(
-            self, **{name: args.scalar_or_array(x) for name, x in vars(self).items()}
-        )
+        args.store(self, **{name: args.scalar_or_array(x) for name, x in vars(self).items()})
 
     @property
     def half_width(self) -> Any:
@@ -133,7 +131,5 @@ def correlation(amounts: ArrayLike, bases: ArrayLike) -> float:
 
 def _aligned(amounts: ArrayLike, bases: ArrayLike) -> tuple[Array, Array]:
     """Give both the same shape, matching their first axes."""
-    top, bottom = np.broadcast_arrays(
-        np.asarray(amounts, float).T, np.asarray(bases, float).T
-    )
+    top, bottom = np.broadcast_arrays(np.asarray(amounts, float).T, np.asarray(bases, float).T)
     return top.T, bottom.T

@@ -26,9 +26,7 @@ def serve_in_turn(station: Records, block: Records, luck: Records, output: Recor
             _choose(state, jobs, groups, waiting, serving)
             end = jobs[serving[0]]["key"] if state["busy"] else math.inf
             state["now"] = end if end < arrival - block.tolerance else arrival
-            while (
-                state["busy"] and jobs[serving[0]]["key"] <= state["now"] + block.tolerance
-            ):
+            while state["busy"] and jobs[serving[0]]["key"] <= state["now"] + block.tolerance:
                 slot = remove(serving, state["busy"], jobs, 0)
                 state["busy"] -= 1
                 if jobs[slot]["left"] > 0:
@@ -66,11 +64,7 @@ def _choose(
         if math.isnan(job["start"]):
             job["start"] = state["now"]
         # A remainder that is only rounding, as of 2.1 after 7 turns of 0.3, gets no turn.
-        turn = (
-            job["left"]
-            if job["left"] <= state["quantum"] * (1 + 1e-9)
-            else state["quantum"]
-        )
+        turn = job["left"] if job["left"] <= state["quantum"] * (1 + 1e-9) else state["quantum"]
         job["left"] -= turn
         job["key"] = state["now"] + turn
         push(serving, state["busy"], jobs, slot)
@@ -91,9 +85,7 @@ def _victim(state: Records, jobs: Records, serving: Records, challenger: float) 
 
 
 @compiled_in_place
-def serve_together(
-    station: Records, block: Records, luck: Records, output: Records
-) -> None:
+def serve_together(station: Records, block: Records, luck: Records, output: Records) -> None:
     """Run a block of arrivals through processor sharing.
 
     Virtual time is the service given so far to a job of weight 1 that never leaves. A job

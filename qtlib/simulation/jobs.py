@@ -14,9 +14,7 @@ NOBODY = -1
 
 
 def _fields(wholes: str, reals: str) -> np.dtype[Any]:
-    return np.dtype(
-        [(n, "i8") for n in wholes.split()] + [(n, "f8") for n in reals.split()]
-    )
+    return np.dtype([(n, "i8") for n in wholes.split()] + [(n, "f8") for n in reals.split()])
 
 
 # `left` is the work still to do, `key` orders a heap and `behind` is the next slot in a line.
@@ -94,9 +92,7 @@ def push(heap: Records, place: int, jobs: Records, slot: int) -> None:
 def remove(heap: Records, size: int, jobs: Records, place: int) -> int:
     """Take the slot at `place` out of a heap of `size`. Place 0 has the smallest key."""
     slot, last = heap[place], size - 1
-    while (
-        2 * place + 1 < last
-    ):  # the vacancy sinks to the bottom, where the last one fills it
+    while 2 * place + 1 < last:  # the vacancy sinks to the bottom, where the last one fills it
         child = 2 * place + 1
         child += _before(jobs[heap[child + 1]], jobs[heap[child]])
         heap[place] = heap[child]

@@ -46,7 +46,7 @@ class QueueRun(Result):
 
     def _sums(self) -> dict[str, tuple[Array, Array]]:
         flow = np.stack([tally.sums[1:] for tally in self._tallies], axis=1)
-        delay = self._delays.sums
+        delay: Any = self._delays.sums
         if self._by_class:
             # The number present does not tell which class is in service; its work does.
             busy, queue_area = flow["work"], delay["wait"]
@@ -144,9 +144,7 @@ class QueueRun(Result):
 def _share_at(histogram: Array, n: ArrayLike) -> Estimate:
     n, bins = args.points("n", n), histogram.shape[1]
     if bins > MAX_NUMBER and np.any(n >= MAX_NUMBER) and histogram[:, -1].any():
-        raise ValueError(
-            f"n must be below {MAX_NUMBER:,}: larger numbers are not told apart"
-        )
+        raise ValueError(f"n must be below {MAX_NUMBER:,}: larger numbers are not told apart")
     possible = (n >= 0) & (n < bins) & (n == np.floor(n))
     amounts = histogram[:, np.where(possible, n, 0).astype(int)] * possible
     return ratio(amounts, histogram.sum(axis=1), most=1)

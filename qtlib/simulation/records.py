@@ -73,7 +73,7 @@ def assemble(
     wait[log["number"][wait[log["number"]] <= 2 * tolerance + TIE * log["time"]]] = 0
 
     times = (arrival + origin, start + origin, departure + origin)
-    columns = (*times, size, wait, wait + size, group, found, admitted)
+    columns: tuple[Records, ...] = (*times, size, wait, wait + size, group, found, admitted)
     records = CustomerRecords(*(column[warmup:] for column in columns))
     return records, _path(arrival[admitted], log["time"], arrival[warmup], origin)
 
@@ -81,7 +81,5 @@ def assemble(
 def _path(arrivals: Array, departures: Array, start: float, origin: float) -> Path:
     time = np.unique(np.concatenate([[start], arrivals, departures]))
     time = time[time >= start]
-    number = np.searchsorted(arrivals, time, "right") - np.searchsorted(
-        departures, time, "right"
-    )
+    number = np.searchsorted(arrivals, time, "right") - np.searchsorted(departures, time, "right")
     return Path(time + origin, number)

@@ -24,9 +24,7 @@ from qtlib.simulation.estimate import (
 
 CUSTOMERS = 200_000
 MAX_CUSTOMERS = 10**10
-MAX_CORRELATION = (
-    0.65  # between slices; a batch of 16 is then nearly independent of the next
-)
+MAX_CORRELATION = 0.65  # between slices; a batch of 16 is then nearly independent of the next
 SHARES = ("utilization", "blocking", "prob_wait")
 
 Sums = Mapping[str, tuple[ArrayLike, ArrayLike]]
@@ -55,13 +53,9 @@ class Plan:
     def of(cls, customers: int | None, warmup: int | None) -> "Plan":
         """Check what the user asked for, and fill in the defaults."""
         count = CUSTOMERS if customers is None else args.whole("customers", customers)
-        plan = cls(
-            count, count // 10 if warmup is None else args.whole("warmup", warmup, 0)
-        )
+        plan = cls(count, count // 10 if warmup is None else args.whole("warmup", warmup, 0))
         if plan.total > MAX_CUSTOMERS * 1.1:
-            raise ValueError(
-                f"customers and warmup may be at most {MAX_CUSTOMERS:,} together"
-            )
+            raise ValueError(f"customers and warmup may be at most {MAX_CUSTOMERS:,} together")
         return plan
 
     @property
@@ -102,8 +96,7 @@ class Result:
         self.model = model
         self.warnings = tuple(doubts) or _too_short(sums)
         self._estimates = {
-            name: ratio(*pair, most=1 if name in SHARES else np.inf)
-            for name, pair in sums.items()
+            name: ratio(*pair, most=1 if name in SHARES else np.inf) for name, pair in sums.items()
         }
         vars(self).update(self._estimates)
 
@@ -181,10 +174,7 @@ def _too_short(sums: Sums) -> tuple[str, ...]:
     """Say why batch means cannot be trusted on these sums, if there is a reason."""
     advice = "Simulate more customers."
     for name, (amounts, bases) in sums.items():
-        if (
-            len(np.asarray(amounts)) < BATCHES * 4
-            or correlation(amounts, bases) > MAX_CORRELATION
-        ):
+        if len(np.asarray(amounts)) < BATCHES * 4 or correlation(amounts, bases) > MAX_CORRELATION:
             return (f"The run is too short to trust the interval of {name}. {advice}",)
     for name, (amounts, _) in sums.items():
         seen = np.count_nonzero(in_batches(np.asarray(amounts)), axis=0)

@@ -39,9 +39,7 @@ class Servers:
             CODES.get(queue.discipline, 0),
             queue.servers,
         )
-        state["capacity"] = (
-            math.inf if isinstance(queue.capacity, tuple) else queue.capacity
-        )
+        state["capacity"] = math.inf if isinstance(queue.capacity, tuple) else queue.capacity
         state["quantum"] = queue.quantum or math.inf
         state["has_rules"], state["one_rule"] = any(rules), np.ndim(queue.admission) == 0
         state["free"], state["luck"] = NOBODY, rng.random()

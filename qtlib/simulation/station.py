@@ -30,15 +30,13 @@ def simulate_queue(
     """Simulate `queue`, which describes `model`. The other arguments are `simulate`'s."""
     sources = queue._each("arrivals")
     replay = isinstance(sources[0], np.ndarray)
-    plan = (
-        _replay_plan(sources, customers, warmup) if replay else Plan.of(customers, warmup)
-    )
+    plan = _replay_plan(sources, customers, warmup) if replay else Plan.of(customers, warmup)
     if records and plan.total > MAX_RECORDS:
         raise ValueError(f"records can be kept for at most {MAX_RECORDS:,} customers")
+    if not isinstance(seed, np.random.Generator | None):
+        seed = seed if isinstance(seed, int) and seed >= 0 else args.whole("seed", seed, 0)
     traffic_rng, choice_rng = np.random.default_rng(seed).spawn(2)
-    servers = (
-        lindley.Lindley(queue) if lindley.applies(queue) else Servers(queue, choice_rng)
-    )
+    servers = lindley.Lindley(queue) if lindley.applies(queue) else Servers(queue, choice_rng)
     groups = range(len(sources) if isinstance(queue.arrivals, tuple) else 0)
     tallies = [Tally(plan, queue.servers, group) for group in (EVERYONE, *groups)]
     delays, history = Delays(plan, len(sources)), []
@@ -85,6 +83,4 @@ def _then_nobody(blocks: Records) -> Records:
     for block in blocks:
         yield block
     nobody = block.sizes[:0], block.classes[:0]
-    yield Block(
-        block.first + block.sizes.size, np.array([np.inf]), *nobody, block.tolerance
-    )
+    yield Block(block.first + block.sizes.size, np.array([np.inf]), *nobody, block.tolerance)
