@@ -2,7 +2,7 @@
 
 Run: python benchmarks/traffic.py
 
-Times are CPU seconds, the better of two. The targets are 5 s to read a million rows and
+Times are CPU seconds. The targets are 5 s to read a million rows and
 1 s for a million points of fractional Gaussian noise. The files are synthetic.
 """
 
@@ -10,7 +10,6 @@ import csv
 import datetime
 import tempfile
 import time
-import timeit
 from pathlib import Path
 
 import numpy as np
@@ -21,11 +20,14 @@ N = 1_000_000
 
 
 def report(task, ours, peer_name, peer):
-    mine, theirs = (
-        min(timeit.repeat(work, timer=time.process_time, number=1, repeat=2))
-        for work in (ours, peer)
-    )
-    print(f"{task:32}{mine:6.2f} s {mine / theirs:6.1f} x {peer_name} ({theirs:.2f} s)", flush=True)
+    """Time both, and return what they gave."""
+    results, clock = [], [time.process_time()]
+    for work in (ours, peer):
+        results.append(work())
+        clock.append(time.process_time())
+    mine, theirs = np.diff(clock)
+    print(f"{task:24}{mine:6.2f} s {mine / theirs:6.1f} x {peer_name} ({theirs:.2f} s)")
+    return results
 
 
 def reading(path, task, cells, separator, peer_name, convert):
@@ -38,9 +40,8 @@ def reading(path, task, cells, separator, peer_name, convert):
             next(file)
             return np.array([convert(row[0]) for row in csv.reader(file, delimiter=separator)])
 
-    ours, theirs = qt.read_trace(path, "time"), peer()
+    ours, theirs = report(task, lambda: qt.read_trace(path, "time"), f"csv + {peer_name}", peer)
     np.testing.assert_allclose(ours - ours[0], theirs - theirs[0], atol=1e-6)
-    report(task, lambda: qt.read_trace(path, "time"), f"csv + {peer_name}", peer)
 
 
 def main():
@@ -70,6 +71,7 @@ def main():
 
     calls = qt.MMPP([[-0.02, 0.02], [0.08, -0.08]], rates=[0.4, 1.4])
     noise = qt.fgn(N, 0.8, seed=1)
+    qt.hurst(noise[:1000])  # scipy loads its parts on first use
     report("MMPP gaps", lambda: calls.sample(N), "Poisson gaps", lambda: rng.exponential(1, N))
     report("fgn", lambda: qt.fgn(N, 0.8), "white noise", lambda: rng.standard_normal(N))
     report("hurst by Whittle", lambda: qt.hurst(noise), "one FFT", lambda: np.fft.rfft(noise))

@@ -33,7 +33,7 @@ class FluidQueue(FluidContent):
     Parameters
     ----------
     generator : table
-        Q, with at most 501 states.
+        Q, with at most 501 states. The work grows with the cube of their number.
     drifts : list
         Inflow less drain in each state. A drift may be 0.
     capacity : float, optional
@@ -164,7 +164,7 @@ class FluidQueue(FluidContent):
         rates = np.append(self._drains, self._inflows)
         shares = np.append(self.tail_by_state(0), self._empty)
         distinct, which = np.unique(rates[shares > 0], return_inverse=True)
-        return distinct, np.bincount(which, shares[shares > 0])
+        return distinct, np.bincount(which, shares[shares > 0]).astype(float)
 
     @property
     def throughput(self) -> float:
@@ -194,9 +194,7 @@ class FluidQueue(FluidContent):
         """How often the buffer stops being empty, by the state that starts to fill it."""
         starts = self._empty @ self.generator * (self.drifts > 0)
         if not starts.any():
-            raise ValueError(
-                "the buffer never fills or never empties: it has no busy periods"
-            )
+            raise ValueError("the buffer never fills or never empties: it has no busy periods")
         return starts
 
     @property
@@ -216,7 +214,7 @@ class FluidQueue(FluidContent):
         """
         rates = args.points("s", s)
         if not ((rates >= 0) & (rates < math.inf)).all():
-            raise ValueError(f"s must be finite and not negative, not {s}")
+            raise ValueError(f"s must be finite and not negative, not {s!r}")
         if self.capacity < math.inf:
             raise ValueError("busy_period_laplace needs capacity=inf")
         kept = self._visited
@@ -293,15 +291,11 @@ def _require_few_states(count: int) -> None:
 def _checked_drain(drain: ArrayLike, drifts: Array) -> Array:
     rates = args.points("drain", drain)
     if rates.shape not in ((), drifts.shape):
-        raise ValueError(
-            f"drain must be one number, or one for each of {drifts.size} states"
-        )
+        raise ValueError(f"drain must be one number, or one for each of {drifts.size} states")
     rates = args.non_negative_array("drain", np.broadcast_to(rates, drifts.shape))
     inflows = drifts + rates
     if (inflows < -1e-12 * rates).any():
         raise ValueError("drain is too small: drifts + drain is the inflow, never negative")
     if not (inflows > 0).any() or not rates.any():
-        raise ValueError(
-            "drain and the inflow, drifts + drain, must each be above 0 at times"
-        )
+        raise ValueError("drain and the inflow, drifts + drain, must each be above 0 at times")
     return rates

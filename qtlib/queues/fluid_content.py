@@ -78,9 +78,7 @@ class FluidContent(Model):
         levels = args.points("x", x)[..., None]
         layer, fills = self._solution
         inside = layer.at(np.clip(levels.ravel(), 0, layer.width), fills).T
-        joint = self._jointly(
-            np.clip(inside, 0, 1).reshape(*levels.shape[:-1], len(layer.top))
-        )
+        joint = self._jointly(np.clip(inside, 0, 1).reshape(*levels.shape[:-1], len(layer.top)))
         return np.where(levels < 0, self.stationary, joint * (levels < layer.width))
 
     def tail(self, x: ArrayLike) -> Any:
@@ -137,9 +135,7 @@ class FluidContent(Model):
         """
         t, top = args.positive("t", t), self.capacity
         if args.non_negative("content", content) > top:
-            raise ValueError(
-                f"content must be at most the capacity, {top:g}, not {content}"
-            )
+            raise ValueError(f"content must be at most the capacity, {top:g}, not {content}")
         first = self.stationary if start is None else start
         entered, visited = CTMC(self.generator).sample_path(t, first, seed)
         times, states = np.append(entered, t), np.array([*visited, visited[-1]])

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from qtlib.arguments import Array
 
 NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*([eE][-+−]?\d+)?")
 _EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
-_PLAIN = str.maketrans("−’\u00a0\u202f\u2009", "-'   ")
+_PLAIN = str.maketrans("−’", "-'")
 
 
 class CellError(ValueError):
@@ -46,7 +47,8 @@ def to_numbers(cells: list[str], decimal: str | None, likely: str | None = None)
     )
     values = np.empty(len(cells))
     for index, cell in enumerate(cells):
-        cell = cell if cell.isascii() else cell.translate(_PLAIN)
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFKC", cell).translate(_PLAIN)
         digits = cell.replace(group, "").replace(" ", "").replace("'", "")
         try:
             value = float(digits.replace(",", ".")) if spelling.fullmatch(cell) else math.nan

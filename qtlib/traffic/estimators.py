@@ -1,6 +1,7 @@
 """Three estimates of the Hurst parameter. Each fits a curve to points on log-log axes."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
@@ -84,7 +85,7 @@ def fit_hurst(series: ArrayLike, method: str, blocks: ArrayLike | None = None) -
 def _whittle(values: Array) -> HurstFit:
     """Each point of the periodogram is nearly exponential, with the spectrum as mean."""
     inner = slice(1, (values.size + 1) // 2)
-    frequency = np.fft.rfftfreq(values.size)[inner]
+    frequency = np.arange(values.size, dtype=float)[inner] / values.size
     power = np.abs(np.fft.rfft(values)[inner]) ** 2 / values.size
     if power.mean() < 1e-20 * values.var():
         raise ValueError("series only alternates, so it has no spectrum to fit")
@@ -117,7 +118,7 @@ def _rescaled_range(rows: Array) -> float:
     return float(np.mean(np.ptp(walks, axis=1) / rows.std(axis=1))) if len(rows) else 0.0
 
 
-def _block_sizes(blocks: ArrayLike | None, length: int, smallest: int, fewest: int) -> Array:
+def _block_sizes(blocks: ArrayLike | None, length: int, smallest: int, fewest: int) -> Any:
     if blocks is None:
         return smallest * 2 ** np.arange(int(np.log2(length / fewest / smallest)) + 1)
     sizes = np.unique([args.whole("blocks", m) for m in args.finite_array("blocks", blocks)])

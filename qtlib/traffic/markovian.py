@@ -101,7 +101,7 @@ class MAP(ArrivalProcess, Model):
     @cached_property
     def _time_to_arrival(self) -> Array:
         """Mean time to the next arrival from each phase: (−D0)⁻¹ 1."""
-        return np.linalg.solve(-self.D0, np.ones(len(self.D0)))
+        return np.linalg.solve(-self.D0, np.ones(len(self.D0))).astype(float)
 
     @property
     def scv(self) -> float:
@@ -172,7 +172,7 @@ class MAP(ArrivalProcess, Model):
             stays[0] += carried
             # Each stay belongs to the gap that is open; the last gap stays open.
             ended = np.cumsum(np.append(0, moves[1:] >= size))
-            gaps = np.bincount(ended, np.append(stays, 0.0))
+            gaps = np.bincount(ended, np.append(stays, 0.0)).astype(float)
             carried = gaps[-1]
             if gaps.size > 1:
                 yield gaps[:-1]

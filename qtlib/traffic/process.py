@@ -54,5 +54,5 @@ def lags(lag: ArrayLike) -> Any:
     """Return lags as an array of whole numbers. Correlation is the same at k and −k."""
     values = np.abs(args.points("lag", lag))
     if not ((values == np.floor(values)) & (values < 2**53)).all():
-        raise ValueError(f"lag must hold whole numbers, not {lag}")
+        raise ValueError(f"lag must hold whole numbers, not {lag!r}")
     return values.astype(np.int64)

@@ -11,7 +11,8 @@ from qtlib.traffic.cells import NUMBER, proven_mark
 from qtlib.traffic.timestamps import is_timestamp
 
 Row = tuple[int, list[str]]
-_MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "inf", "-", "?"}
+_MISSING = {"na", "n/a", "nan", "null", "none", "inf", "-", "?"}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#{4,})")
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average)\b", re.IGNORECASE)
 
 
@@ -45,6 +46,10 @@ class Table:
         first = next(line for line, cells in self._sample if self._is_complete(cells))
         above = [row for row in start if row[0] < first]
         titles = [row for row in above if _is_comment(row[1]) or _is_header(row[1])]
+        # In a lone column, "about 0.25" right under the header is a value gone wrong.
+        stacked = len(titles) > 1 and titles[-1][0] == titles[-2][0] + 1
+        if self.width == 1 and stacked and re.search(r"[ ~<>≈][\d.,]+$", titles[-1][1][0]):
+            titles.pop()
         self._last_title = max((n for n, cells in titles if _is_header(cells)), default=0)
         headers = [_uncommented(cells) for _, cells in titles]
         self._headers = [cells for cells in headers if self._fits(cells)]
@@ -149,7 +154,9 @@ def _is_value(cell: str) -> bool:
 
 def _is_damaged(cell: str) -> bool:
     """Whether a cell was meant as a value. It must be reported, not taken for a title."""
-    return cell.lower() in _MISSING or bool(re.match(r"[-+−.]?\d(?!\d* ?[^\W\d]{3})", cell))
+    if cell.lower() in _MISSING or _SPREADSHEET_ERROR.fullmatch(cell):
+        return True
+    return bool(re.match(r"[-+−.]?\d(?!\d* ?[^\W\d]{3})", cell))
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -157,8 +164,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    # A spreadsheet's errors, such as #N/A and #DIV/0!, are lost values and no comments.
-    return cells[0][:1] == "#" and not re.fullmatch(r"#(N/A|[A-Z/0]+[!?]|#{4,})", cells[0])
+    return cells[0][:1] == "#" and not _SPREADSHEET_ERROR.fullmatch(cells[0])
 
 
 def _uncommented(cells: list[str]) -> list[str]:

@@ -55,7 +55,8 @@ def to_seconds(cells: list[str], day_first: bool | None) -> Array:
         seconds.append(float(found[1].replace(",", ".")) if found else 0.0)
 
     dates: dict[str, int] = {}
-    starts, zones, date_of = np.zeros(len(cells)), {}, {}
+    zones: dict[str, int] = {}
+    starts, date_of = np.zeros(len(cells)), {}
     for minute, row in minutes.items():
         if not minute:
             raise CellError(row, "is empty")

@@ -1,6 +1,8 @@
 """Reading a measured trace from a text file."""
 
 import os
+import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -74,13 +76,26 @@ def read_trace(
         raise ValueError(f"column must be one column, or a date and a time: {column!r}")
     try:
         table = Table(read_text(path, encoding), separator, decimal)
-        lines, cells = table.read([table.find(each) for each in wanted])
+        positions = [table.find(each) for each in wanted]
+        lines, cells = table.read(positions)
         if len(wanted) == 2 or any(map(is_timestamp, cells[:20])):
             return to_seconds(cells, day_first)
-        return to_numbers(cells, decimal, table.likely_decimal)
+        values = to_numbers(cells, decimal, table.likely_decimal)
+        _warn_of_day_numbers("".join(table.names[positions[0] :][:1]), values)
+        return values
     except CellError as error:
         cell = cells[error.index]
         problem = f"{cell[:60]!r} {error}" if cell else "the cell is empty"
         raise ValueError(f"{Path(path).name}, line {lines[error.index]}: {problem}") from None
     except ValueError as error:
         raise ValueError(f"{Path(path).name}: {error}") from None
+
+
+def _warn_of_day_numbers(name: str, values: Array) -> None:
+    """A spreadsheet keeps dates as days since 1900: these are the years 2000 to 2049."""
+    if re.search(r"date|time", name.lower()) and 36_526 <= values.min() <= values.max() < 54_789:
+        warnings.warn(
+            f"column {name!r} is read as written, but may hold a spreadsheet's day numbers. "
+            "If so, multiply by 86400 for seconds.",
+            stacklevel=3,
+        )

@@ -31,9 +31,7 @@ def test_one_source():  # db/fluid-onoff
 def test_busy_period():  # db/fluid-busy-period
     bucket = FluidQueue.on_off(1.5, 3, peak=1.5, drain=1)
     assert [bucket.mean_busy_period, bucket.mean_idle_period] == close([2 / 3, 1 / 1.5])
-    assert bucket.busy_period_laplace([0, 1, 2]) == close(
-        [1, 0.627718676731, 0.468871125851]
-    )
+    assert bucket.busy_period_laplace([0, 1, 2]) == close([1, 0.627718676731, 0.468871125851])
 
 
 def test_the_slope_of_the_transform_is_the_mean_busy_period():
@@ -156,9 +154,7 @@ def test_fluid_is_conserved_and_a_mirrored_buffer_is_upside_down(seed, size, cap
     drifts = np.append(rng.integers(-2, 3, size - 1), rng.choice([-1, 1]))
     queue = FluidQueue(generator, drifts, capacity, drain=rng.uniform(2, 3, size))
     mirror = FluidQueue(generator, -drifts, capacity)
-    assert queue.throughput + queue.loss_rate == close(
-        queue.stationary @ (drifts + queue.drain)
-    )
+    assert queue.throughput + queue.loss_rate == close(queue.stationary @ (drifts + queue.drain))
     assert queue.prob_full == approx(mirror.prob_empty, rel=1e-9, abs=1e-280)
     assert queue.mean_content + mirror.mean_content == close(capacity)
     assert queue.tail(capacity / 3) + mirror.tail(2 * capacity / 3) == close(1)
@@ -171,9 +167,7 @@ def test_effective_bandwidth_adds_up_and_meets_the_drain():
         up, exact = mpmath.mpf(0.4), []
         for decay in map(mpmath.mpf, decays):
             b = 2 * decay - up - 1
-            exact.append(
-                float(100 * (b + mpmath.sqrt(b**2 + 8 * up * decay)) / (2 * decay))
-            )
+            exact.append(float(100 * (b + mpmath.sqrt(b**2 + 8 * up * decay)) / (2 * decay)))
     assert link.effective_bandwidth(decays) == close(exact)
     assert link.effective_bandwidth(link.decay_rate) == close(70)
     queue = FluidQueue(THREE_STATES, [-2, 0, 1])
@@ -200,9 +194,7 @@ def test_a_sample_path_follows_the_drifts_between_its_limits():
     assert (times[0], times[-1], contents.min(), contents.max()) == (0, 200, 0, 1)
     drifts, start = queue.drifts[states[:-1]], contents[:-1]
     held = ((start == 0) & (drifts < 0)) | ((start == 1) & (drifts > 0))
-    assert np.diff(contents) == approx(
-        np.where(held, 0, drifts) * np.diff(times), abs=1e-11
-    )
+    assert np.diff(contents) == approx(np.where(held, 0, drifts) * np.diff(times), abs=1e-11)
 
 
 def test_overload_is_refused_unless_the_buffer_is_finite():

@@ -33,6 +33,7 @@ def read(tmp_path_factory):
         "gap\n0,5\n1\u202f234,25\n3\n",
         "Uplink 3, 2024\n\ngap\n\n 0.5 \n# a pause\n1234.25\n3\n\n\n",
         "host,gap,,\na,0.5,,\n,,,\nb,1234.25,,\nc,3,,\n",
+        "gap\n０．５\n１２３４．２５\n３\n",
         "1st_gap\n0.5\n1234.25\n3\n",
     ],
 )
@@ -112,6 +113,11 @@ def test_ambiguity_is_an_error_that_names_its_cure(read, text, option, answers):
         assert read(text, **{option: choice}) == values
 
 
+def test_a_spreadsheets_day_numbers_draw_a_warning(read):
+    with pytest.warns(UserWarning, match="multiply by 86400"):
+        assert read("time\n45303.5\n45303.75\n") == [45303.5, 45303.75]
+
+
 def test_another_column_can_settle_the_decimal_mark(read):
     assert read("t;n\n0,5;980\n1,5;1.020\n", "n") == [980, 1020]
     assert read("t,n\n0.5,980\n1.5,1.020\n", "n") == [980, 1.02]
@@ -136,6 +142,8 @@ def test_another_column_can_settle_the_decimal_mark(read):
         ("a b c\n1 2 3\n4 6\n7 8 9\n", "b", "line 3 has 2 cells"),
         ("a,b\n1,2\n3,4\nTotal,6\n", "b", "line 4 is a summary"),
         ("t,n\n1:00,1\n,2\n2:00,3\n", "t", "line 3: the cell is empty"),
+        ("a\n#DIV/0!\n1\n2\n", None, "line 2: '#DIV/0!'"),
+        ("a\nabout 0.25\n1\n2\n", None, "line 2: 'about 0.25'"),
         ("23:59:59\n00:00:01\n", None, "line 2.*past midnight"),
         ("2023-02-28\n2023-02-29\n", None, "line 2.*calendar"),
         ("2024-03-31 01:59 CET\n2024-03-31 03:00 CEST\n", None, "line 2.*time zone"),
