@@ -127,6 +127,7 @@ class Executor:
                 for event in channel.events():
                     match event:
                         case {"stop": str(cause)} if cause in ("done", "memory", "output"):
+                            _let_exit(process, 1)
                             return cause, step, part
                         case {"bug": str(trace)}:
                             raise GraderError(printable(trace.strip().split("\n")[-1]))
@@ -149,10 +150,14 @@ class Executor:
                             return "crash", step, part
             except TimeoutError:
                 return "waiting", step, part
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(5)
+            _let_exit(process, 10)
         out_of_time = process.returncode in (-signal.SIGPROF, 128 + signal.SIGPROF)
         return "time" if out_of_time else "crash", step, part
+
+
+def _let_exit(process: subprocess.Popen[bytes], seconds: float) -> None:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(seconds)
 
 
 def _record(run: Run, problem: str, name: str, outcomes: list[Any], typed: str) -> None:

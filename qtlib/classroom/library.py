@@ -31,7 +31,8 @@ def stage_library(folder: Path, simulates: bool) -> None:
         _compile_kernels(PACKAGE.parent)  # there, the next run will find them too
     sources = source_files()
     caches = {path.parent / "__pycache__" for path in sources}
-    for path in [*sources, *(file for cache in caches for file in cache.glob("*.nb[ic]"))]:
+    compiled = [f for c in caches for f in c.glob("*") if f.suffix in (".pyc", ".nbi", ".nbc")]
+    for path in [*sources, *compiled]:
         copy = folder / "qtlib" / path.relative_to(PACKAGE)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(path, copy)

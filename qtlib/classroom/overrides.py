@@ -63,6 +63,8 @@ class Overrides:
             known = ", ".join([*SWITCHES, *self.most])
             raise ValueError(f"line {line}: the item {item!r} is none of {known}")
         elif mark:
+            if not entry["answer"] and _is_split(mark, entry["out_of"], self.most[item]):
+                raise ValueError(f"line {line}: is that a decimal comma? Write a point instead")
             points = read_figure(mark)
             if points is None or points > self.most[item] + 0.005:
                 most = figure(self.most[item])
@@ -125,6 +127,11 @@ class Overrides:
         draw = self.key.draw(name, row.marks.problems[name].student)
         values = [row.file, row.student, item, "", figure(self.most[item]), "", answer]
         return dict(zip(COLUMNS, [*values, draw["answers"][part]["rubric"]], strict=True))
+
+
+def _is_split(mark: str, out_of: str, most: float) -> bool:
+    """Was a mark such as 2,5 typed between commas, so that its end fell in the next cell?"""
+    return mark.isdecimal() and out_of.isdecimal() and out_of != figure(most)
 
 
 def _written(row: Row) -> dict[str, str]:

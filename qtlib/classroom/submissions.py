@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -70,7 +71,9 @@ def collect(
             submission.fault = str(error)
     if not found:
         raise ValueError(f"{source} holds no files")
-    return list(_without_attachments(list(found.values())))
+    submissions = list(found.values())
+    _drop_false_senders(submissions)
+    return list(_without_attachments(submissions))
 
 
 def _read(submission: Submission, entry: Entry, key: Key, spool: Path) -> None:
@@ -124,6 +127,18 @@ def _saved_outputs(cells: list[dict[str, Any]]) -> Iterator[str]:
                 text = data.get("text/plain") if isinstance(data, dict) else output.get("text")
                 text = "".join(map(str, text)) if isinstance(text, list) else str(text)
                 yield text.replace("\r\n", "\n")
+
+
+def _drop_false_senders(submissions: list[Submission]) -> None:
+    """Names such as hw_1_00123_final.ipynb look like Canvas's, all from the user 1."""
+    ids: dict[str, set[str]] = defaultdict(set)
+    for submission in submissions:
+        if submission.sender and submission.sender.system == "Canvas" and submission.student:
+            ids[submission.sender.user].add(submission.student)
+    if ids and all(len(typed) > 1 for typed in ids.values()):
+        for submission in submissions:
+            if submission.sender and submission.sender.system == "Canvas":
+                submission.sender = None
 
 
 def _without_attachments(submissions: list[Submission]) -> Iterator[Submission]:

@@ -78,7 +78,9 @@ class Runner(session.Session):
         skip = self.step in self.job["skip_steps"]
         if self.step not in self.job["drop_steps"]:
             for error in self.shell.run(step["source"], names, skip):
-                self.tell(error=error)
+                # A check that lacks a variable only repeats what went wrong above it.
+                if not (step["source"].startswith("qt.check(") and error.startswith("NameError")):
+                    self.tell(error=error)
         self._note_assignments()
 
     def _note_assignments(self) -> None:
