@@ -59,7 +59,7 @@ def page():
 
 
 def notebook(page):
-    return page.locator(".jp-NotebookPanel:not(.lm-mod-hidden)")
+    return page.locator(".jp-NotebookPanel").last
 
 
 def reach(page, target):
@@ -83,8 +83,8 @@ def follow(page, link, title):
 
 
 def run_all(page):
-    idle = notebook(page).locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")
-    expect(idle).to_be_visible()
+    expect(notebook(page).locator(".jp-Toolbar-kernelName")).to_contain_text("Python 3")
+    expect(page.locator("#jp-main-statusbar")).to_contain_text("Python 3 (ipykernel) | Idle")
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
 
@@ -110,7 +110,7 @@ def test_a_student_moves_a_slider_errs_and_gets_it_right(address, page):
     run_all(page)
     handle = reach(page, knee.locator(".noUi-handle"))
     expect(knee).to_contain_text("mean 5.0 ms")
-    picture = knee.locator("img.widget-image")
+    picture = knee.locator(".widget-html img")
     before = picture.screenshot()
     for _ in range(16):
         handle.press("ArrowRight")

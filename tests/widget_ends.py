@@ -49,7 +49,7 @@ def move(widget, indexes):
         if control is changes[-1][0]:
             del widget.redraw
         control.index = index
-    return bytes(widget.picture.value), widget.caption.value
+    return widget.picture.value, widget.caption.value
 
 
 def changed_share(first, second):

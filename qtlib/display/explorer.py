@@ -8,7 +8,7 @@ import ipywidgets
 from qtlib.arguments import UnstableError
 from qtlib.display.board import Board, Drawing
 from qtlib.display.controls import Control
-from qtlib.display.pictures import page_width, png, still
+from qtlib.display.pictures import image_tag, still
 
 
 class Explorer:
@@ -20,9 +20,9 @@ class Explorer:
 
     def __init__(self, draw: Drawing, alt: str, board: Board, controls: dict[str, Control]) -> None:
         self.draw, self.alt, self.board, self.controls = draw, alt, board, controls
-        self.picture = ipywidgets.Image(format="png", tooltip=alt)
+        self.picture = ipywidgets.HTML()
         self.caption = ipywidgets.HTML()
-        self.widget = ipywidgets.VBox([*controls.values(), self.picture, self.caption])
+        self.widget = ipywidgets.VBox([*controls.values(), self.caption, self.picture])
         self.pixels: Any = None
         self.redraw()
         for control in controls.values():
@@ -34,19 +34,18 @@ class Explorer:
         try:
             self.pixels, caption = self.board.paint(self.draw, settings)
         except UnstableError as error:
-            self._say(f"With these settings {error}.", dim=True)
+            self._say(f"With these settings {error}.", hide=True)
             return
         except Exception as error:
             # JupyterLab hides the traceback of a callback in its log, so say it here too.
-            self._say(f"The drawing failed. {type(error).__name__}: {error}", dim=True)
+            self._say(f"The drawing failed. {type(error).__name__}: {error}", hide=True)
             raise
-        self.picture.value = png(self.pixels, small=False)
-        self.picture.width = page_width(self.pixels)
-        self._say(caption if isinstance(caption, str) else "", dim=False)
+        self.picture.value = image_tag(self.pixels, self.alt)
+        self._say(caption if isinstance(caption, str) else "", hide=False)
 
-    def _say(self, sentence: str, dim: bool) -> None:
+    def _say(self, sentence: str, hide: bool) -> None:
         self.caption.value = escape(sentence)
-        self.picture.layout.visibility = "hidden" if dim else "visible"
+        self.picture.layout.visibility = "hidden" if hide else "visible"
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         # A page shows the live widget if it can, and the still picture if it cannot.
@@ -77,7 +76,7 @@ def explore(
     ----------
     draw : function
         Takes one matplotlib axes a panel, then the value of each control by name. It may
-        return a sentence to show under the picture. If it raises `UnstableError`, the
+        return a sentence to show above the picture. If it raises `UnstableError`, the
         widget says so in place of the picture.
     alt : str
         What the figure shows, for a reader who cannot see it.

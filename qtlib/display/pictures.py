@@ -26,27 +26,30 @@ def pixels_of(canvas: FigureCanvasAgg) -> Image.Image:
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
-def png(pixels: Image.Image, small: bool) -> bytes:
-    """Encode pixels: in few bytes if they are to be stored, otherwise in little time."""
-    if small:
-        pixels = pixels.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    file = io.BytesIO()
-    pixels.save(file, "png", compress_level=9 if small else 1)
-    return file.getvalue()
-
-
-def page_width(pixels: Image.Image) -> int:
-    """The width at which a picture is shown, in the page's pixels."""
-    return round(pixels.width * 96 / DPI)
+def image_tag(pixels: Image.Image, alt: str) -> str:
+    """Return a picture as HTML, encoded in little time."""
+    width, height = _size_on_page(pixels)
+    return (
+        f'<img alt="{escape(alt)}" width="{width}" height="{height}" '
+        f'style="max-width:100%;height:auto" src="data:image/png;base64,{_png(pixels, 1)}">'
+    )
 
 
 def still(pixels: Image.Image, alt: str) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the data and the metadata of a notebook output that shows a picture."""
-    data = {
-        "image/png": base64.b64encode(png(pixels, small=True)).decode(),
-        "text/plain": alt,
-    }
-    return data, {"image/png": {"alt": alt, "width": page_width(pixels)}}
+    """Return the data and metadata of a notebook output: a picture, encoded in few bytes."""
+    few_colours = pixels.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    data = {"image/png": _png(few_colours, 9), "text/plain": alt}
+    return data, {"image/png": {"alt": alt, "width": _size_on_page(pixels)[0]}}
+
+
+def _png(pixels: Image.Image, effort: int) -> str:
+    file = io.BytesIO()
+    pixels.save(file, "png", compress_level=effort)
+    return base64.b64encode(file.getvalue()).decode()
+
+
+def _size_on_page(pixels: Image.Image) -> tuple[int, int]:
+    return round(pixels.width * 96 / DPI), round(pixels.height * 96 / DPI)
 
 
 def show(figure: Figure, alt: str) -> None:

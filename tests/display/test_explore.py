@@ -16,9 +16,9 @@ def explore_law():
 
 def test_widgets_share_nothing():
     first, second = explore_law(), explore_law()
-    before = bytes(second.picture.value)
+    before = second.picture.value
     first.controls["load"].value = 0.8
-    assert bytes(first.picture.value) != before == bytes(second.picture.value)
+    assert first.picture.value != before == second.picture.value
     assert first.caption.value == "&lt;b&gt;0.8&lt;/b&gt;"
 
 
@@ -57,11 +57,11 @@ LOOKS = {
 @pytest.mark.parametrize("look", list(LOOKS)[1:])
 def test_a_drawing_leaves_nothing_behind(look):
     widget = qt.explore(lambda ax, look: look(ax), look=qt.menu("look", LOOKS))
-    first = bytes(widget.picture.value)
+    first = widget.picture.value
     widget.controls["look"].label = look
-    assert bytes(widget.picture.value) != first
+    assert widget.picture.value != first
     widget.controls["look"].label = "plain"
-    assert bytes(widget.picture.value) == first
+    assert widget.picture.value == first
 
 
 def test_a_bare_tuple_is_not_a_control():
