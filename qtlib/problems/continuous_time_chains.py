@@ -1,0 +1,591 @@
+"""Nine problems on chains in continuous time: balance, finite room, rules and passage times."""
+
+import math
+
+import numpy as np
+import scipy
+
+from qtlib import MMcK, birth_death_stationary
+from qtlib.arguments import Array
+from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
+
+NUMBER = 8
+TITLE = "Continuous-time Markov chains"
+
+
+def _generator(births: list[float], deaths: list[float]) -> Array:
+    """Q of a birth–death chain."""
+    rates = np.diag(births, 1) + np.diag(deaths, -1)
+    return rates - np.diag(rates.sum(axis=1))
+
+
+@problem(
+    "continuous-time-chains/ambulance",
+    "An ambulance's day",
+    points=2,
+    level="warm-up",
+    hints=[
+        "A state is left at one over its mean stay. The way out of the scene splits into two "
+        "arrows, in proportion to their probabilities.",
+        "Balance the flows at the scene and at the hospital, and normalize. Calls answered "
+        "are the flow along the arrow that leaves the base.",
+    ],
+)
+def ambulance(dice: Dice) -> Task:
+    """
+    An ambulance waits at its base for `base_time` minutes on average, until it answers a
+    call. It is then out at the scene for `scene_time` minutes on average. With probability
+    `transport` it goes on to the hospital, for `hospital_time` minutes on average, and then
+    to its base; otherwise it goes straight to its base. The times include all driving, and
+    are exponential and independent.
+
+    Find `at_base`, the long-run share of time that it spends at its base, and `calls`, the
+    mean number of calls that it answers in an hour.
+    """
+    base, scene, hospital = 5 * dice.whole(8, 18), dice.whole(20, 35), 5 * dice.whole(8, 14)
+    transport = dice.pick([0.3, 0.4, 0.6, 0.7])
+    cycle = base + scene + transport * hospital
+    return Task(
+        givens={
+            "base_time": (base, "min"),
+            "scene_time": (scene, "min"),
+            "transport": (transport, ""),
+            "hospital_time": (hospital, "min"),
+        },
+        answers={
+            "at_base": Number(
+                base / cycle,
+                "fraction",
+                mistakes=[
+                    (
+                        1 / (2 + transport),
+                        "That is the share of visits. Weight each visit by its mean stay.",
+                    ),
+                    (
+                        base / (base + scene + hospital),
+                        "That sends every patient to the hospital.",
+                    ),
+                    (
+                        1 / (1 + base / scene + transport * base / hospital),
+                        "You used the mean times as rates. A long stay means a low rate.",
+                    ),
+                ],
+            ),
+            "calls": Number(
+                60 / cycle,
+                "per h",
+                mistakes=[
+                    (60 / base, "That is the rate while it is at its base, which is not always."),
+                    (
+                        60 * transport / cycle,
+                        "That counts only the calls that end at the hospital.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "continuous-time-chains/barber",
+    "The barber's bench",
+    points=2,
+    level="warm-up",
+    hints=[
+        "This is M/M/1/K. How many customers can be in the shop at once?",
+        r"The shares $\pi_n$ are in proportion to $\rho^n$. For the time, apply Little's law "
+        "with the rate of those who get in.",
+    ],
+)
+def barber(dice: Dice) -> Task:
+    """
+    A barber has one chair for haircuts, and a bench on which `seats` more customers can
+    wait. Customers come as a Poisson process of rate `arrival_rate`. They stay if there is
+    room, and otherwise go elsewhere. A haircut takes an exponential time with mean
+    `haircut` minutes.
+
+    Find `lost`, the share of customers who go elsewhere, and `visit`, the mean time in
+    minutes that the others spend in the shop, haircut included.
+    """
+    seats, haircut = dice.whole(2, 5), dice.pick([12, 15, 20, 24, 30])
+    arrival_rate = tidy(dice.between(0.75, 1.3) * 60 / haircut)
+    shop, smaller = (MMcK(arrival_rate / 60, 1 / haircut, 1, k) for k in (seats + 1, seats))
+    one_short = "The capacity counts the customer in the chair as well as those on the bench."
+    return Task(
+        givens={
+            "seats": (seats, ""),
+            "arrival_rate": (arrival_rate, "per h"),
+            "haircut": (haircut, "min"),
+        },
+        answers={
+            "lost": Number(
+                shop.blocking,
+                "fraction",
+                mistakes=[
+                    (smaller.blocking, one_short),
+                    (1 - shop.blocking, "That is the share who get a haircut."),
+                ],
+            ),
+            "visit": Number(
+                shop.mean_response,
+                "min",
+                mistakes=[
+                    (
+                        shop.mean_number / shop.arrival_rate,
+                        "Little's law needs the rate of those who get in, not of all who come.",
+                    ),
+                    (shop.mean_wait, "That is the time on the bench. Add the haircut."),
+                    (smaller.mean_response, one_short),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "continuous-time-chains/twice-the-buffer",
+    "Twice the buffer",
+    kind="concept",
+    hints=[
+        "Which way does the law lean at this load: towards empty, towards full, or neither?",
+        r"The loss is $\rho^K/(1 + \rho + \dots + \rho^K)$. Which terms of the sum matter?",
+    ],
+)
+def twice_the_buffer(dice: Dice) -> Task:
+    """
+    A router port is an M/M/1/K queue with room for `capacity` packets. Packets are offered
+    at rate `arrival_rate`, and it can send them at rate `service_rate`. An engineer doubles
+    the capacity. What is the `effect` on the share of packets lost?
+
+    - **(a)** It falls to less than a tenth of what it was.
+    - **(b)** It falls to about half.
+    - **(c)** It hardly changes.
+    - **(d)** There is no long-run share, since the queue has no steady state.
+    """
+    right, service_rate = dice.pick("abc"), 100 * dice.whole(4, 20)
+    percent = {"a": dice.pick([70, 80, 85]), "b": 100, "c": dice.pick([120, 130, 150])}[right]
+    return Task(
+        givens={
+            "capacity": (dice.pick([30, 40, 50]), "packets"),
+            "arrival_rate": (service_rate * percent // 100, "packets/s"),
+            "service_rate": (service_rate, "packets/s"),
+        },
+        answers={
+            "effect": Choice(
+                right,
+                {
+                    "a": "That needs a law that dies away towards the full state. Does this one?",
+                    "b": "That needs all the states to be about equally likely. Are they?",
+                    "c": "That happens when the loss is already at the floor set by the "
+                    "server's speed. Is more offered here than the port can send?",
+                    "d": "A finite irreducible chain has a steady state at any load.",
+                },
+            )
+        },
+    )
+
+
+@problem(
+    "continuous-time-chains/opening-time",
+    "The queue at opening time",
+    points=2,
+    hints=[
+        "Write the generator of M/M/1/K. The law at time 0 puts everything on one state.",
+        r"Compute $\pi(0)e^{Qt}$ with `scipy.linalg.expm` or `transient`, with the rates and "
+        "the time in the same unit.",
+    ],
+)
+def opening_time(dice: Dice) -> Task:
+    """
+    A passport office has one clerk and holds `capacity` people, counting the one being
+    served. It is full at the moment that the clerk starts work. More people come as a
+    Poisson process of rate `arrival_rate`, and are sent away if it is full. The clerk's
+    service times are exponential, with rate `service_rate`.
+
+    Find `present`, the mean number of people in the office `minutes` minutes after the
+    start, and `idle`, the probability that it is empty at that moment.
+    """
+    capacity, service_rate = dice.whole(6, 9), dice.whole(10, 15)
+    arrival_rate, minutes = round(dice.between(0.4, 0.7) * service_rate), dice.pick([40, 45, 50])
+    Q = _generator([arrival_rate] * capacity, [service_rate] * capacity)
+    laws, n = scipy.linalg.expm(Q * minutes / 60), np.arange(capacity + 1)
+    settled = MMcK(arrival_rate, service_rate, 1, capacity)
+    too_late = (
+        "That is the long run, but the start is not yet forgotten. Are the rates and the time "
+        "in the same unit?"
+    )
+    from_empty = "That starts from an empty office. This one starts full."
+    return Task(
+        givens={
+            "capacity": (capacity, "people"),
+            "arrival_rate": (arrival_rate, "per h"),
+            "service_rate": (service_rate, "per h"),
+            "minutes": (minutes, "min"),
+        },
+        answers={
+            "present": Number(
+                laws[-1] @ n,
+                "people",
+                mistakes=[(settled.mean_number, too_late), (laws[0] @ n, from_empty)],
+            ),
+            "idle": Number(
+                laws[-1, 0],
+                "probability",
+                mistakes=[
+                    (settled.pmf(0), too_late),
+                    (laws[0, 0], from_empty),
+                    (
+                        laws[0, -1],
+                        "That is the chance of going from empty to full. The row is the start.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "continuous-time-chains/share-lost",
+    "Loss, for any rates",
+    points=3,
+    kind="function",
+    hints=[
+        "Get the shares of time from the product formula. The last offered rate is no birth "
+        "rate, as those arrivals do not get in.",
+        "Divide the flow of arrivals that find the system full by the flow of all arrivals.",
+    ],
+)
+def share_lost(dice: Dice) -> Task:
+    r"""
+    A queue holds at most $K$ customers. With $n$ present, customers arrive at rate $r_n$ and
+    leave at rate $\mu_n$. Nobody balks, but an arrival that finds $K$ present is lost.
+
+    Write `share_lost(offered, service)`, which returns the long-run share of arrivals that
+    are lost. The array `offered` holds $r_0, \dots, r_K$, and `service` holds
+    $\mu_1, \dots, \mu_K$, so it is one shorter. The function is tried on inputs that you
+    have not seen, and may not call `qtlib`. As a test,
+    `share_lost(np.array([2, 2, 1]), np.array([2, 2]))` is 0.2.
+    """
+
+    def flows(offered: Array, service: Array) -> Array:
+        return offered * birth_death_stationary(offered[:-1], service)
+
+    def share_lost(offered: Array, service: Array) -> float:
+        arrivals = flows(offered, service)
+        return arrivals[-1] / arrivals.sum()
+
+    def rates(count: int) -> list[float]:
+        return [dice.between(1, 6) for _ in range(count)]
+
+    return Task(
+        givens={},
+        answers={
+            "share_lost": Function(
+                share_lost,
+                [(rates(capacity + 1), rates(capacity)) for capacity in (2, 3, 4, 6, 9)],
+                unit="fraction",
+                mistakes=[
+                    (
+                        lambda offered, service: flows(offered, service)[-1] / offered[-1],
+                        "That is the share of time spent full. These arrivals come faster in "
+                        "some states than in others, so they do not see time averages.",
+                    ),
+                    (
+                        lambda offered, service: flows(offered, service)[-1],
+                        "That is the rate of losses. What share of all arrivals is it?",
+                    ),
+                    (
+                        lambda offered, service: 1 / (1 / share_lost(offered, service) - 1),
+                        "You divided by the rate of those admitted. The lost are arrivals too.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "continuous-time-chains/three-pumps",
+    "Three pumps in a mine",
+    points=2,
+    kind="word",
+    hints=[
+        "Let the state be the number of broken pumps. With two pumps running, how fast does "
+        "the race to the next failure end?",
+        "For the mean, add the climbs from 0 to 3. For the risk, make state 3 absorbing and "
+        "find its probability at the given time.",
+    ],
+)
+def three_pumps(dice: Dice) -> Task:
+    """
+    A mine has three pumps, and every pump that is not broken runs. Each fails, independently
+    of the others, after an exponential running time of mean `lifetime` days. One fitter mends
+    broken pumps, one at a time, each in an exponential time of mean `repair` days. The mine
+    floods as soon as all three are broken. Today all three are running.
+
+    Find `until_flood`, the mean time in days until the first flood, and `risk`, the
+    probability of at least one flood in the next `horizon` days.
+    """
+    lifetime, repair = 5 * dice.whole(6, 12), dice.whole(3, 6)
+    horizon = dice.pick([20, 30, 40])
+    failures, mending = [3 / lifetime, 2 / lifetime, 1 / lifetime], 1 / repair
+
+    def mean_and_risk(births: list[float], deaths: list[float]) -> tuple[float, float]:
+        Q = _generator(births, deaths)
+        mean = np.linalg.solve(Q[:3, :3], -np.ones(3))[0]
+        return mean, scipy.linalg.expm(Q * horizon)[0, 3]
+
+    mean, risk = mean_and_risk(failures, [mending, mending, 0])
+    one_clock = mean_and_risk([1 / lifetime] * 3, [mending, mending, 0])
+    two_fitters = mean_and_risk(failures, [mending, 2 * mending, 0])
+    race = "Each running pump has a clock of its own, so the failure rate depends on the state."
+    alone = "There is only one fitter, however many pumps are broken."
+    return Task(
+        givens={
+            "lifetime": (lifetime, "days"),
+            "repair": (repair, "days"),
+            "horizon": (horizon, "days"),
+        },
+        answers={
+            "until_flood": Number(
+                mean,
+                "days",
+                mistakes=[
+                    (one_clock[0], race),
+                    (two_fitters[0], alone),
+                    (
+                        1 / (mending * birth_death_stationary(failures, [mending] * 3)[3]),
+                        "That is the mean time from one flood to the next. Today no pump is "
+                        "broken, which is a better start.",
+                    ),
+                ],
+            ),
+            "risk": Number(
+                risk,
+                "probability",
+                mistakes=[
+                    (one_clock[1], race),
+                    (two_fitters[1], alone),
+                    (
+                        mean_and_risk(failures, [mending] * 3)[1],
+                        "That is the chance of being flooded at the very end. An earlier flood "
+                        "counts too, so the chain must not leave that state.",
+                    ),
+                    (
+                        1 - math.exp(-horizon / mean),
+                        "The time to a flood is not exponential: it needs three failures, so "
+                        "it is seldom very short.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "continuous-time-chains/cleaning-cycle",
+    "A machine that cleans itself",
+    points=3,
+    kind="word",
+    hints=[
+        "The number of samples is not enough for a state: can an analysis end just now? "
+        "Samples go on arriving during a cleaning, and a cleaning can end with none present.",
+        "Use states (samples, cleaning). The end of an analysis changes both parts at once. "
+        "Then add up the states that are full, and use Little's law with the throughput.",
+    ],
+)
+def cleaning_cycle(dice: Dice) -> Task:
+    """
+    Blood samples reach an analyser as a Poisson process of rate `sample_rate`. It holds at
+    most `capacity` samples, counting any being analysed, and the rest are sent to another
+    laboratory. It analyses one at a time, for `analysis` minutes on average, and the sample
+    then leaves. After *every* analysis it cleans itself once, for `cleaning` minutes on
+    average, whether or not samples are waiting. Meanwhile it accepts samples if it has room,
+    but analyses none. Both times are exponential, and all are independent.
+
+    Find `sent_away`, the share of samples that go to the other laboratory, and `turnaround`,
+    the mean time in minutes from an accepted sample's arrival to the end of its analysis.
+    """
+    capacity, analysis, cleaning = dice.whole(3, 5), dice.whole(5, 9), dice.whole(2, 4)
+    sample_rate = tidy(dice.between(0.7, 1.0) * 60 / (analysis + cleaning))
+    rate = sample_rate / 60
+    n = np.arange(capacity + 1)
+    arrive, leave = np.eye(len(n), k=1) * rate, np.eye(len(n), k=-1) / analysis
+    # The ready states come first, and then those of cleaning.
+    rates = np.block([[arrive, leave], [np.eye(len(n)) / cleaning, arrive]])
+    balance = (rates - np.diag(rates.sum(axis=1))).T
+    balance[0] = 1
+    ready, dirty = np.linalg.solve(balance, np.eye(len(rates))[0]).reshape(2, -1)
+    full, number = ready[-1] + dirty[-1], n @ (ready + dirty)
+    lumped, spotless = (MMcK(rate, 1 / t, 1, capacity) for t in (analysis + cleaning, analysis))
+    one_stage = (
+        "You merged analysis and cleaning into one exponential service. Their sum is not "
+        "exponential, and the sample leaves between the two."
+    )
+    no_cleaning = "That leaves out the cleaning."
+    return Task(
+        givens={
+            "sample_rate": (sample_rate, "per h"),
+            "capacity": (capacity, "samples"),
+            "analysis": (analysis, "min"),
+            "cleaning": (cleaning, "min"),
+        },
+        answers={
+            "sent_away": Number(
+                full,
+                "fraction",
+                mistakes=[
+                    (lumped.blocking, one_stage),
+                    (spotless.blocking, no_cleaning),
+                    (
+                        ready[-1],
+                        "The analyser can also be full while it is cleaning.",
+                    ),
+                ],
+            ),
+            "turnaround": Number(
+                number / (rate * (1 - full)),
+                "min",
+                mistakes=[
+                    (number / rate, "Little's law needs the rate of the samples accepted."),
+                    (lumped.mean_response, one_stage),
+                    (spotless.mean_response, no_cleaning),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "continuous-time-chains/flushed-cache",
+    "A cache, without a clock",
+    points=3,
+    kind="simulation",
+    hints=[
+        "With n entries three events race: an insertion, an expiry at n times the rate of "
+        "one entry, and a flush. Each wins in proportion to its rate.",
+        "Credit each visit with its mean stay, one over the total rate, or else note the "
+        "state just before each insertion.",
+    ],
+)
+def flushed_cache(dice: Dice) -> Task:
+    """
+    Entries are put into a cache as a Poisson process of rate `insert_rate`, and there is
+    always room. Each expires after its own exponential time, of mean `lifetime` seconds.
+    In addition, flushes come as a Poisson process of rate `flush_rate`, and each removes all
+    the entries at once. All of these are independent.
+
+    Simulate at least 200,000 changes of state, with a clock or without, and estimate
+    `entries`, the time average of the number of entries in the cache.
+    """
+    lifetime = dice.pick([2, 4, 5, 10])
+    insert, flush = (tidy(dice.between(*span) / lifetime) for span in [(2, 4), (0.5, 0.9)])
+    expiry = 1 / lifetime
+    mean = insert / (expiry + flush)
+    square = (insert * (2 * mean + 1) + expiry * mean) / (2 * expiry + flush)  # E[N²]
+    empty = scipy.special.hyp1f1(1, 1 + flush * lifetime, -insert * lifetime)  # π_0
+    jump_rate = insert + expiry * mean + flush * (1 - empty)
+    # Correlations die at rate expiry + flush. Looking only at insertions adds the second
+    # term, and we double the variance to cover other sound methods.
+    duration = 200_000 / (jump_rate + flush * empty)
+    variance = 2 * (square - mean**2) * (2 / (expiry + flush) + 1 / insert) / duration
+    return Task(
+        givens={
+            "insert_rate": (insert, "per s"),
+            "lifetime": (lifetime, "s"),
+            "flush_rate": (flush, "per s"),
+        },
+        answers={
+            "entries": Number(
+                mean,
+                "entries",
+                standard_error=math.sqrt(variance),
+                mistakes=[
+                    (
+                        ((insert + flush) * mean + expiry * square) / jump_rate,
+                        "That averages over jumps. A full cache changes faster than an empty "
+                        "one, so weight each visit by its stay.",
+                    ),
+                    (insert * lifetime, "That is the mean if the cache is never flushed."),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "continuous-time-chains/second-gear",
+    "Second gear",
+    points=3,
+    level="challenge",
+    kind="word",
+    hints=[
+        "Between the two thresholds the processor may be in either gear, so the gear belongs "
+        "in the state. Let the arrival or departure that reaches a threshold change it.",
+        "Cap the number of jobs, and raise the cap until the answers settle. Changes into "
+        "fast gear are the flow along one arrow of your diagram.",
+    ],
+)
+def second_gear(dice: Dice) -> Task:
+    """
+    Jobs reach a processor as a Poisson process of rate `job_rate`, and there is room for
+    all. It works on one at a time, and finishes it at rate `slow_rate` in slow gear or
+    `fast_rate` in fast gear, with no memory of its progress. It changes to fast gear at the
+    instant that the number of jobs present, counting the one in service, rises to `high`.
+    It then stays in fast gear until the instant that the number falls to `low`.
+
+    Find `fast_share`, the long-run share of time in fast gear, and `changes`, the mean number
+    of changes from slow to fast gear in a second.
+    """
+    slow, low = 10 * dice.whole(4, 10), dice.whole(1, 3)
+    high, rate = low + dice.whole(3, 5), round(dice.between(0.8, 1.2) * slow)
+    fast = 10 * round(dice.between(1.6, 2.2) * rate / 10)
+
+    def solve(low: int, high: int) -> tuple[float, float]:
+        """Split time into cycles: a slow climb from low to high, and a fast way down."""
+        climbs = [1 / rate]
+        while len(climbs) < high:
+            climbs.append((1 + slow * climbs[-1]) / rate)
+        descent = (high - low) / (fast - rate)
+        cycle = sum(climbs[low:]) + descent
+        return descent / cycle, 1 / cycle
+
+    share, changes = solve(low, high)
+    slips = [
+        (
+            solve(high - 1, high),
+            "That slows down as soon as the number is below `high`. The gear depends on the "
+            "past as well, so it must be part of the state.",
+        ),
+        (
+            solve(low, high + 1),
+            "That speeds up one job too late: the arrival that makes `high` changes the gear.",
+        ),
+    ]
+    return Task(
+        givens={
+            "job_rate": (rate, "jobs/s"),
+            "slow_rate": (slow, "jobs/s"),
+            "fast_rate": (fast, "jobs/s"),
+            "high": (high, "jobs"),
+            "low": (low, "jobs"),
+        },
+        answers={
+            "fast_share": Number(
+                share, "fraction", mistakes=[(wrong[0], why) for wrong, why in slips]
+            ),
+            "changes": Number(
+                changes,
+                "per s",
+                mistakes=[
+                    *((wrong[1], why) for wrong, why in slips),
+                    (2 * changes, "That counts the changes in both directions."),
+                    (
+                        changes / rate,
+                        "That is the share of time in the state before the change. A flow is "
+                        "a share of time multiplied by a rate.",
+                    ),
+                ],
+            ),
+        },
+    )
