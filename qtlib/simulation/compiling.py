@@ -1,8 +1,11 @@
 """Kernels: plain loops that numba compiles at their first call, where it is installed."""
 
 import functools
+import zlib
 from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 WARM_UPS: list[Callable[[], object]] = []
 
@@ -20,10 +23,25 @@ class Kernel:
             import numba
         except ImportError:
             return self._function
+        # numba renews its cache only when a kernel's own file changes, not the files of those
+        # it calls. It files the cache by name, so a name that depends on them keeps it fresh.
+        self._function.__qualname__ += f"_{self._fingerprint:08x}"
         try:
             return numba.njit(self._function, cache=True, **self._options)
         except RuntimeError:  # there is no folder in which numba may write its cache
             return numba.njit(self._function, **self._options)
+
+    @functools.cached_property
+    def _fingerprint(self) -> int:
+        """A checksum of the code, and of the kernels and constants that it uses."""
+        code = self._function.__code__
+        used = [self._function.__globals__.get(name) for name in code.co_names]
+        parts = [
+            x._fingerprint if isinstance(x, Kernel) else x
+            for x in (*code.co_consts, *used)
+            if isinstance(x, Kernel | int | float | str | np.dtype) and x is not self
+        ]
+        return zlib.crc32(code.co_code + repr((code.co_names, parts)).encode())
 
     @property
     def _numba_type_(self) -> Any:
@@ -35,11 +53,7 @@ class Kernel:
 
 
 def compiled(function: Callable[..., Any]) -> Kernel:
-    """Decorate a plain loop over numbers and arrays. It may call other kernels.
-
-    numba renews its cache when a kernel's own file changes. After editing a kernel that is
-    called from another file, delete the `__pycache__` folder beside them.
-    """
+    """Decorate a plain loop over numbers and arrays. It may call other kernels."""
     return Kernel(function)
 
 

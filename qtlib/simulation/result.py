@@ -24,7 +24,7 @@ from qtlib.simulation.estimate import (
 
 CUSTOMERS = 200_000
 MAX_CUSTOMERS = 10**10
-MAX_CORRELATION = 0.65  # between slices; a batch of 16 is then nearly independent of the next
+MAX_CORRELATION = 0.5  # between slices; a batch of 16 is then nearly independent of the next
 SHARES = ("utilization", "blocking", "prob_wait")
 
 Sums = Mapping[str, tuple[ArrayLike, ArrayLike]]

@@ -229,3 +229,13 @@ def test_compare_tells_a_wrong_formula_from_a_right_one_and_labels_approximation
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_editing_a_kernel_renews_the_cache_of_its_callers(tmp_path):
+    header = "from qtlib.simulation.compiling import compiled\n"
+    caller = "from inner import inner\n@compiled\ndef outer(): return inner()\nprint(outer())"
+    (tmp_path / "outer.py").write_text(header + caller)
+    for answer in ("1", "22"):
+        (tmp_path / "inner.py").write_text(f"{header}@compiled\ndef inner(): return {answer}")
+        printed = subprocess.check_output([sys.executable, tmp_path / "outer.py"], text=True)
+        assert printed.strip() == answer
