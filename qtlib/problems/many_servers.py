@@ -1,0 +1,650 @@
+"""Nine problems on several servers: Erlang C, pooling, staffing, impatience and few sources."""
+
+import math
+from functools import partial
+
+import numpy as np
+import scipy
+
+from qtlib import MM1, ErlangA, FiniteSourceQueue, MMc, MMcK, erlang_c
+from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
+
+NUMBER = 9
+TITLE = "Many servers"
+
+
+@problem(
+    "many-servers/sculpture-garden",
+    "The sculpture garden",
+    points=2,
+    level="warm-up",
+    hints=[
+        "Nobody waits, so this is M/G/∞. Which one property of the stays matters?",
+        r"The number present is Poisson with mean $a = \lambda E[S]$. Add up its probabilities "
+        "from 0 to `comfortable`, and take the sum from 1.",
+    ],
+)
+def sculpture_garden(dice: Dice) -> Task:
+    """
+    Visitors enter a garden as a Poisson process, `visitor_rate` of them an hour, and there
+    is room for all. Their stays are independent, and uniform between `shortest` and `longest`
+    minutes. The garden has been open for many hours.
+
+    Find `present`, the mean number of visitors inside, and `crowded`, the exact probability
+    that there are *more than* `comfortable` of them.
+    """
+    visitor_rate = dice.whole(12, 30)
+    shortest, longest = dice.pick([5, 10, 15, 20]), dice.pick([40, 50, 60, 70])
+    load = visitor_rate * (shortest + longest) / 120
+    comfortable = round(load + dice.between(1, 2) * math.sqrt(load))
+    return Task(
+        givens={
+            "visitor_rate": (visitor_rate, "per h"),
+            "shortest": (shortest, "min"),
+            "longest": (longest, "min"),
+            "comfortable": (comfortable, "visitors"),
+        },
+        answers={
+            "present": Number(
+                load,
+                "visitors",
+                mistakes=[
+                    (60 * load, "The rate is per hour, but the stays are in minutes."),
+                    (
+                        visitor_rate * (longest - shortest) / 120,
+                        "The mean of a uniform law is its midpoint, not half its width.",
+                    ),
+                ],
+            ),
+            "crowded": Number(
+                float(scipy.special.pdtrc(comfortable, load)),
+                "probability",
+                mistakes=[
+                    (
+                        float(scipy.special.pdtrc(comfortable - 1, load)),
+                        "That includes exactly the comfortable number. You need more than it.",
+                    ),
+                    (
+                        float(scipy.special.pdtr(comfortable, load)),
+                        "That is the chance that the garden is not crowded.",
+                    ),
+                    (
+                        float(scipy.special.ndtr((load - comfortable) / math.sqrt(load))),
+                        "That is the normal approximation. Use the exact law.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "many-servers/passport-desks",
+    "Passport desks",
+    points=2,
+    level="warm-up",
+    hints=[
+        r"Find the offered load $a = \lambda E[S]$ in erlangs, and put it into Erlang C.",
+        r"Those who wait do so for $1/(c\mu - \lambda)$ on average. The others wait for 0.",
+    ],
+)
+def passport_desks(dice: Dice) -> Task:
+    """
+    Applicants reach a passport office as a Poisson process of rate `arrival_rate`, and form
+    one line for its `desks` desks. An interview takes an exponential time with mean
+    `interview` minutes.
+
+    Find `must_wait`, the probability that an applicant has to wait, and `mean_wait`, the
+    mean wait in minutes before the interview starts, over all applicants.
+    """
+    desks, interview = dice.whole(3, 6), dice.pick([6, 8, 10, 12, 15])
+    arrival_rate = tidy(dice.between(0.65, 0.85) * desks * 60 / interview)
+    office = MMc(arrival_rate / 60, 1 / interview, desks)
+    load = desks * office.utilization
+    as_one = MM1(arrival_rate / 60, desks / interview)
+    return Task(
+        givens={
+            "arrival_rate": (arrival_rate, "per h"),
+            "desks": (desks, ""),
+            "interview": (interview, "min"),
+        },
+        answers={
+            "must_wait": Number(
+                office.prob_wait,
+                "probability",
+                mistakes=[
+                    (
+                        office.utilization,
+                        "That is the chance that one given desk is busy. All of them must be.",
+                    ),
+                    (
+                        office.pmf(desks),
+                        "That counts only the state with every desk busy and nobody waiting.",
+                    ),
+                    (
+                        erlang_c(office.utilization, desks),
+                        "Erlang C takes the total load in erlangs, not the load per desk.",
+                    ),
+                    (
+                        float(scipy.special.pdtrc(desks - 1, load)),
+                        "That is the Poisson tail of M/M/∞. With a line, the tail is geometric.",
+                    ),
+                ],
+            ),
+            "mean_wait": Number(
+                office.mean_wait,
+                "min",
+                mistakes=[
+                    (
+                        office.mean_wait / office.prob_wait,
+                        "That is the mean for those who wait. Average over everyone.",
+                    ),
+                    (office.mean_response, "That includes the interview."),
+                    (
+                        as_one.mean_wait,
+                        "That treats the desks as one fast desk, at which more people wait.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "many-servers/three-designs",
+    "Three ways to spend the budget",
+    kind="concept",
+    hints=[
+        "In which design can a machine idle while a job waits? In which does a lone job get "
+        "the whole capacity?",
+        r"With one line, those who wait do so for $1/(c\mu-\lambda)$ in either design. "
+        r"Compare $C(a, c)$ with $\rho$, and then add the service times.",
+    ],
+)
+def three_designs(dice: Dice) -> Task:
+    """
+    Jobs arrive as a Poisson process, and their sizes are exponential. You can buy `machines`
+    slow machines, or one that is `machines` times as fast. Either way the total capacity is
+    more than enough. Which `design` makes the measure named in `goal` smallest?
+
+    - **(a)** The slow machines, each with its own line. Each job picks one at random.
+    - **(b)** The slow machines, with one line for all.
+    - **(c)** The fast machine.
+    - **(d)** It is the same in all three.
+    """
+    goals = {
+        "mean wait before service": "b",
+        "probability of having to wait": "b",
+        "mean response time": "c",
+        "mean number of jobs in the system": "c",
+        "utilization of a machine": "d",
+    }
+    goal = dice.pick(list(goals))
+    if goals[goal] == "d":
+        reasons = dict.fromkeys("abc", "Every job is served. Compare the work with the capacity.")
+    else:
+        reasons = {
+            "a": "With separate lines, a job can wait while another machine stands idle.",
+            "b": "This measure counts service too. How much capacity works for a lone job?",
+            "c": "This measure ignores service. How often must a newcomer wait, in each design?",
+            "d": "Equal capacity is not equal performance. Follow two jobs through each design.",
+        }
+    return Task(
+        givens={"machines": (dice.whole(2, 8), ""), "goal": (goal, "")},
+        answers={"design": Choice(goals[goal], reasons)},
+    )
+
+
+@problem(
+    "many-servers/two-languages",
+    "Two languages, one team",
+    points=3,
+    kind="word",
+    hints=[
+        "Apart, there are two M/M/c queues to staff. Together there is one, and the rates add.",
+        r"Count $c$ upwards from just above $a$, until $C(a, c)\,e^{-(c\mu-\lambda)t}$ is no "
+        "more than the share who may be late. Use one unit of time.",
+    ],
+)
+def two_languages(dice: Dice) -> Task:
+    """
+    A bank takes `english_rate` calls an hour in English and `french_rate` in French, all from
+    independent customers who ring at random and never hang up. In either language a call
+    lasts an exponential time with mean `call_length` minutes. In every line, `percent` per
+    cent of calls must be answered within `deadline` seconds.
+
+    Find the fewest agents in all, in two designs: `apart`, if each language has its own line
+    and team, and `together`, if all agents speak both and all calls join one line.
+    """
+    rates = 10 * dice.whole(20, 50), 10 * dice.whole(5, 15)
+    call_length, deadline = dice.pick([3, 4, 5, 6]), dice.pick([15, 20, 30])
+    percent = dice.pick([80, 85, 90])
+    may_be_late = 1 - percent / 100
+
+    def staff(rate: float) -> tuple[int, int, int]:
+        """The fewest agents: for the target, if no wait is allowed, and just to keep up."""
+        load = rate * call_length / 60
+        teams = math.floor(load + 1e-9) + np.arange(1, 25)
+        delayed = erlang_c(load, teams)
+        late = delayed * np.exp(-(teams - load) * deadline / 60 / call_length)
+        dice.require(np.abs(late / may_be_late - 1).min() > 0.02)
+        return (
+            int(teams[late <= may_be_late][0]),
+            int(teams[delayed <= may_be_late][0]),
+            int(teams[0]),
+        )
+
+    english, french, both = staff(rates[0]), staff(rates[1]), staff(sum(rates))
+    apart = [first + second for first, second in zip(english, french, strict=True)]
+    no_wait = "That answers the promised share at once. They may wait until the deadline."
+    bare = "That only keeps up with the work. The promise needs spare agents."
+    return Task(
+        givens={
+            "english_rate": (rates[0], "per h"),
+            "french_rate": (rates[1], "per h"),
+            "call_length": (call_length, "min"),
+            "percent": (percent, "%"),
+            "deadline": (deadline, "s"),
+        },
+        answers={
+            "apart": Number(
+                apart[0],
+                "agents",
+                tolerance=0,
+                mistakes=[
+                    (apart[1], no_wait),
+                    (apart[2], bare),
+                    (english[0], "That is the English team alone. Give the total."),
+                ],
+            ),
+            "together": Number(
+                both[0],
+                "agents",
+                tolerance=0,
+                mistakes=[
+                    (both[1], no_wait),
+                    (both[2], bare),
+                    (both[0] - 1, "One short: that team does not quite keep the promise."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "many-servers/growing-farm",
+    "A growing render farm",
+    points=2,
+    hints=[
+        r"Solve $c = a + \beta\sqrt a$ for today's $\beta$, and keep it.",
+        r"The Halfin–Whitt formula needs only $\beta$. In Python $\Phi$ is `scipy.special.ndtr`, "
+        r"and $\varphi(\beta) = e^{-\beta^2/2}/\sqrt{2\pi}$.",
+    ],
+)
+def growing_farm(dice: Dice) -> Task:
+    """
+    A studio's render farm is an M/M/c queue with `machines` machines, and is offered `load`
+    erlangs. Next year the load will be `growth` times as large.
+
+    Use square-root staffing, with today's safety factor, to find `needed`, the number of
+    machines for next year, rounded up. Find also `limit`, the probability of waiting that
+    the Halfin–Whitt formula gives for today's safety factor.
+    """
+    load, growth = dice.whole(10, 40), dice.pick([3, 5, 6, 8, 10])
+    spare = round(dice.between(0.7, 1.6) * math.sqrt(load))
+    beta = spare / math.sqrt(load)
+    exact = growth * load + spare * math.sqrt(growth)
+    dice.require(0.2 < exact % 1 < 0.8)
+    below = float(scipy.special.ndtr(beta))
+    density = math.exp(-(beta**2) / 2) / math.sqrt(2 * math.pi)
+    return Task(
+        givens={
+            "machines": (load + spare, ""),
+            "load": (load, "erlangs"),
+            "growth": (growth, ""),
+        },
+        answers={
+            "needed": Number(
+                math.ceil(exact),
+                "machines",
+                tolerance=0,
+                mistakes=[
+                    (
+                        growth * (load + spare),
+                        "That keeps the utilization. The spare machines need not grow so fast.",
+                    ),
+                    (
+                        growth * load + spare,
+                        "That keeps the number of spare machines, but the fluctuations grow.",
+                    ),
+                    (math.floor(exact), "One short. Round up, to keep the safety factor."),
+                ],
+            ),
+            "limit": Number(
+                1 / (1 + beta * below / density),
+                "probability",
+                mistakes=[
+                    (
+                        1 - below,
+                        "That is the normal tail, which forgets that waiting prolongs a rush.",
+                    ),
+                    (
+                        1 / (1 + beta * density / below),
+                        "You swapped the density and the distribution function.",
+                    ),
+                    (
+                        erlang_c(load, load + spare),
+                        "That is Erlang C for today's farm. The question asks for its limit.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "many-servers/quarry-trucks",
+    "Trucks at the quarry",
+    points=2,
+    kind="word",
+    hints=[
+        "A truck that is at the quarry cannot arrive there. What is the birth rate with n there?",
+        "The throughput is the mean number away, over the mean trip. Arrivals find each state "
+        "in proportion to its share of time multiplied by its birth rate.",
+    ],
+)
+def quarry_trucks(dice: Dice) -> Task:
+    """
+    A quarry has `trucks` trucks and `loaders` loaders. A loader fills one truck at a time,
+    in `fill_time` minutes on average. The full truck then drives off, and is back after
+    `trip_time` minutes on average. If no loader is free, it joins a single line. All these
+    times are exponential and independent.
+
+    Find `deliveries`, the number of truckloads that leave in an hour in the long run, and
+    `held_up`, the share of returning trucks that find no loader free.
+    """
+    loaders, fill_time = dice.whole(2, 3), dice.pick([5, 6, 8, 10, 12])
+    trucks = dice.whole(3 * loaders + 1, 5 * loaders)
+    trip_time = round(trucks * fill_time / loaders / dice.between(0.75, 0.95))
+    quarry = FiniteSourceQueue(1 / trip_time, 1 / fill_time, loaders, trucks)
+    return Task(
+        givens={
+            "trucks": (trucks, ""),
+            "loaders": (loaders, ""),
+            "fill_time": (fill_time, "min"),
+            "trip_time": (trip_time, "min"),
+        },
+        answers={
+            "deliveries": Number(
+                60 * quarry.throughput,
+                "per h",
+                mistakes=[
+                    (
+                        60 * trucks / trip_time,
+                        "That has every truck always on the road. Some are at the quarry.",
+                    ),
+                    (
+                        60 * trucks / (trip_time + fill_time),
+                        "That allows for filling, but not for waiting for a loader.",
+                    ),
+                    (60 * loaders / fill_time, "That has the loaders never idle."),
+                ],
+            ),
+            "held_up": Number(
+                quarry.prob_wait,
+                "fraction",
+                mistakes=[
+                    (
+                        1 - quarry.pmf(range(loaders)).sum(),
+                        "That is the share of time with no loader free. These arrivals are not "
+                        "Poisson: they come less often when the quarry is full of trucks.",
+                    ),
+                    (
+                        erlang_c(trucks * fill_time / trip_time, loaders),
+                        "Erlang C assumes that trucks keep coming however many are waiting.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "many-servers/two-ways-to-lose",
+    "Two ways to lose a caller",
+    points=3,
+    kind="function",
+    hints=[
+        "Take the death rates of Erlang A, stop the chain at the capacity, and apply the "
+        "product formula.",
+        r"By PASTA a share $\pi_K$ get the busy tone. Callers hang up at rate $\theta E[N_q]$, "
+        r"out of $\lambda$ who ring.",
+    ],
+)
+def two_ways_to_lose(dice: Dice) -> Task:
+    """
+    Calls come as a Poisson process of rate `arrival_rate` to `servers` agents, each of whom
+    serves at the exponential rate `service_rate`. The switchboard holds `capacity` calls,
+    counting those being served, and gives the rest a busy tone. Each *waiting* caller hangs
+    up at the exponential rate `abandon_rate`.
+
+    Write `losses(arrival_rate, service_rate, servers, capacity, abandon_rate)`. It returns
+    two numbers: the share of all callers who get the busy tone, and the share of all callers
+    who hang up. It is tried on inputs that you have not seen, and may not call `qtlib`.
+    As a test, `losses(2, 1, 1, 2, 1)` is `(0.4, 0.2)`.
+    """
+
+    def solve(
+        rate: float, service: float, servers: int, capacity: int, abandon: float, slip: str = ""
+    ) -> list[float]:
+        n = np.arange(capacity + (servers if slip == "room" else 0) + 1)
+        busy = np.minimum(n, servers)
+        restless = n if slip == "everyone" else n - busy
+        serving = servers if slip == "full speed" else busy
+        weights = np.append(1, np.cumprod(rate / (serving * service + restless * abandon)[1:]))
+        law = weights / weights.sum()
+        callers = rate * (1 - law[-1]) if slip == "admitted" else rate
+        return [float(law[-1]), float(abandon * (restless @ law) / callers)]
+
+    def losses(
+        arrival_rate: float, service_rate: float, servers: int, capacity: int, abandon_rate: float
+    ) -> list[float]:
+        return solve(arrival_rate, service_rate, servers, capacity, abandon_rate)
+
+    inputs = []
+    for _ in range(5):
+        servers, service = dice.whole(2, 15), dice.between(0.2, 2)
+        rate = tidy(dice.between(0.8, 1.4) * servers * service)
+        abandon = tidy(dice.between(0.3, 0.8) * service)
+        inputs.append((rate, service, servers, servers + dice.whole(2, 6), abandon))
+    return Task(
+        givens={},
+        answers={
+            "losses": Function(
+                losses,
+                inputs,
+                mistakes=[
+                    (
+                        partial(solve, slip="room"),
+                        "The capacity counts the calls being served, not just those waiting.",
+                    ),
+                    (
+                        partial(solve, slip="everyone"),
+                        "Only waiting callers hang up, not those who are being served.",
+                    ),
+                    (
+                        partial(solve, slip="full speed"),
+                        "With fewer calls than agents, only some of the agents are working.",
+                    ),
+                    (
+                        partial(solve, slip="admitted"),
+                        "Your second number is a share of those admitted, not of all callers.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+def _fixed_patience_loss(load: float, servers: int, patience: float) -> float:
+    """The share who abandon M/M/c after a fixed patience, measured in mean service times.
+
+    The wait on offer has density a w exp(a min(v, patience) − c v) for v > 0, on the scale
+    of the weights aⁿ/n!, of which w is the one for n = c − 1.
+    """
+    weights = [load**n / math.factorial(n) for n in range(servers)]
+    entering, drift = load * weights[-1], (load - servers) * patience
+    served_late = entering * patience * float(scipy.special.exprel(drift))
+    lost = entering * math.exp(drift) / servers
+    return lost / (sum(weights) + served_late + lost)
+
+
+@problem(
+    "many-servers/fixed-timeout",
+    "A fixed timeout",
+    points=3,
+    kind="simulation",
+    hints=[
+        "Adapt the lesson's `waits_of`. When a request arrives, you can already tell when it "
+        "would start.",
+        "If that wait is over the timeout, count a loss, and leave the workers' times as they "
+        "are: a dropped request makes no work.",
+    ],
+)
+def fixed_timeout(dice: Dice) -> Task:
+    """
+    Requests reach a pool of `workers` workers as a Poisson process of rate `request_rate`,
+    and are taken in order of arrival. The work on each takes an exponential time with mean
+    `work_time` seconds. A request that has not *started* within *exactly* `timeout` seconds
+    is dropped, so this is not Erlang A. One that has started is always finished.
+
+    Simulate at least 200,000 requests, and estimate `dropped`, the share that are dropped.
+    """
+    workers, work_time = dice.whole(3, 6), dice.pick([2, 4, 5, 8, 10])
+    request_rate = tidy(dice.between(0.85, 0.98) * workers / work_time)
+    timeout = tidy(dice.between(0.3, 0.7) * work_time)
+    load, patience = request_rate * work_time, timeout / work_time
+    dropped = _fixed_patience_loss(load, workers, patience)
+    dice.require(dropped > 0.1 and load < 0.99 * workers)
+    return Task(
+        givens={
+            "workers": (workers, ""),
+            "request_rate": (request_rate, "requests/s"),
+            "work_time": (work_time, "s"),
+            "timeout": (timeout, "s"),
+        },
+        answers={
+            "dropped": Number(
+                dropped,
+                "fraction",
+                standard_error=0.002,  # a little above what replications show
+                mistakes=[
+                    (
+                        1 - MMc(load, 1, workers).wait_cdf(patience),
+                        "That is the share who would be late if none were dropped. A dropped "
+                        "request makes no work, which helps those behind it.",
+                    ),
+                    (
+                        ErlangA(load, 1, workers, 1 / patience).prob_abandon,
+                        "That is Erlang A, with exponential patience. This timeout is fixed.",
+                    ),
+                    (
+                        MMcK(load, 1, workers, workers).blocking,
+                        "That drops every request that finds the workers busy. It may wait.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+def _tugs(
+    rate: float, fast: float, slow: float, capacity: int, threshold: int
+) -> tuple[float, float, float]:
+    """The mean number present, the throughput, and the share of time that the slow tug works."""
+
+    def settled(n: int, slow_busy: bool) -> tuple[int, bool]:
+        return n, slow_busy or n - 1 >= threshold
+
+    states = [(n, False) for n in range(threshold + 1)]
+    states += [(n, True) for n in range(1, capacity + 1)]
+    generator = np.zeros((len(states), len(states)))
+    for i, (n, slow_busy) in enumerate(states):
+        if n < capacity:
+            generator[i, states.index(settled(n + 1, slow_busy))] += rate
+        if n > slow_busy:
+            generator[i, states.index((n - 1, slow_busy))] += fast
+        if slow_busy:
+            generator[i, states.index(settled(n - 1, False))] += slow
+        generator[i, i] = -generator[i].sum()
+    generator[:, -1] = 1
+    law = np.linalg.solve(generator.T, np.eye(len(states))[-1])
+    number, slow_share = law @ np.array(states)
+    return float(number), float(rate * (1 - law[-1])), float(slow_share)
+
+
+@problem(
+    "many-servers/reserve-tug",
+    "The reserve tug",
+    points=4,
+    level="challenge",
+    kind="word",
+    hints=[
+        "The number of ships is not enough for a state. Record whether each tug is busy, and "
+        "how many ships are waiting, and use `qt.CTMC.from_rule`.",
+        "Write a function that hands waiting ships to free tugs by the harbour's rule, and "
+        "apply it after every event. Each tug completes tows at its rate while it is busy.",
+    ],
+)
+def reserve_tug(dice: Dice) -> Task:
+    """
+    Ships reach a harbour as a Poisson process of rate `ship_rate`, and each needs one tow.
+    The new tug tows at rate `fast_rate` and the old one at rate `slow_rate`, in exponential
+    times. A tug finishes any tow that it starts. A ship that finds `capacity` others,
+    counting those under tow, goes elsewhere.
+
+    Whenever the new tug is free, it takes the first waiting ship. The old tug is a reserve:
+    when it is free, it takes the first waiting ship as soon as `threshold` or more are
+    waiting. A ship that has just arrived counts as waiting; ships under tow do not.
+
+    Find `turnaround`, the mean time in hours from an admitted ship's arrival to the end of
+    its tow, and `old_share`, the share of all tows that the old tug does.
+    """
+    fast = dice.pick([1.0, 1.2, 1.5, 2.0, 2.4])
+    slow, rate = tidy(dice.between(0.2, 0.4) * fast), tidy(dice.between(0.95, 1.25) * fast)
+    threshold = dice.whole(2, 3)
+    capacity = threshold + dice.whole(3, 4)
+    number, throughput, slow_busy = _tugs(rate, fast, slow, capacity, threshold)
+    eager_number, eager_throughput, eager_busy = _tugs(rate, fast, slow, capacity, threshold - 1)
+    too_soon = "Your old tug starts one ship too soon. Count only the ships that are waiting."
+    return Task(
+        givens={
+            "ship_rate": (rate, "per h"),
+            "fast_rate": (fast, "per h"),
+            "slow_rate": (slow, "per h"),
+            "capacity": (capacity, "ships"),
+            "threshold": (threshold, "ships"),
+        },
+        answers={
+            "turnaround": Number(
+                number / throughput,
+                "h",
+                mistakes=[
+                    (number / rate, "Little's law needs the rate of the ships that are admitted."),
+                    (eager_number / eager_throughput, too_soon),
+                ],
+            ),
+            "old_share": Number(
+                slow * slow_busy / throughput,
+                "fraction",
+                mistakes=[
+                    (slow_busy, "That is the share of time that the old tug works, not of tows."),
+                    (
+                        slow / (fast + slow),
+                        "The tugs share tows by their speeds only while both are busy.",
+                    ),
+                    (slow * eager_busy / eager_throughput, too_soon),
+                ],
+            ),
+        },
+    )
