@@ -1,0 +1,551 @@
+"""Nine problems on systems with no waiting room: Erlang B, overflow, Engset and pre-emption."""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+
+from qtlib import engset, erlang_b, erlang_b_load, hayward, overflow_moments
+from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
+
+NUMBER = 10
+TITLE = "Loss systems"
+
+
+@problem(
+    "loss-systems/visitor-moorings",
+    "Moorings for visitors",
+    points=2,
+    level="warm-up",
+    hints=[
+        "The offered load is the arrival rate times the mean stay, in the same unit of time.",
+        r"Start from $B = 1$ and apply $B \leftarrow aB/(c + aB)$ for $c = 1, 2, \dots$ "
+        "Only the boats that are admitted occupy moorings.",
+    ],
+)
+def visitor_moorings(dice: Dice) -> Task:
+    """
+    A harbour has `moorings` moorings for visitors. Boats arrive as a Poisson process,
+    `boat_rate` a day, and stay for `mean_stay` hours on average. A boat that finds every
+    mooring taken sails on.
+
+    Find `sail_on`, the share of boats that do so, and `occupied`, the mean number of
+    moorings in use.
+    """
+    moorings, mean_stay = dice.whole(3, 6), dice.pick([12, 16, 18, 30, 36])
+    boat_rate = tidy(dice.between(0.6, 0.95) * moorings * 24 / mean_stay)
+    load = boat_rate * mean_stay / 24
+    lost = erlang_b(load, moorings)
+    poisson = [math.exp(-load) * load**n / math.factorial(n) for n in range(moorings + 1)]
+    return Task(
+        givens={
+            "moorings": (moorings, ""),
+            "boat_rate": (boat_rate, "per day"),
+            "mean_stay": (mean_stay, "h"),
+        },
+        answers={
+            "sail_on": Number(
+                lost,
+                "fraction",
+                mistakes=[
+                    (poisson[-1], "That is a Poisson term. Normalize over the states that exist."),
+                    (
+                        1 - sum(poisson[:-1]),
+                        "That is the tail for unlimited moorings, as if refused boats stayed.",
+                    ),
+                    (erlang_b(24 * load, moorings), "The rate is per day, but the stay in hours."),
+                ],
+            ),
+            "occupied": Number(
+                load * (1 - lost),
+                "moorings",
+                mistakes=[
+                    (load, "That is the offered load. Some of it sails on."),
+                    (load * (1 - lost) / moorings, "That is the utilization of one mooring."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "loss-systems/what-changes",
+    "Better, worse or the same?",
+    kind="concept",
+    hints=[
+        "With Poisson arrivals, which two numbers decide the blocking?",
+        "Work out the factor on the offered load, and compare it with the factor on the "
+        "servers. If they are equal, think of trunking gain.",
+    ],
+)
+def what_changes(dice: Dice) -> Task:
+    """
+    A car park with no room to queue has Poisson arrivals and exponential stays, and turns
+    away about one driver in ten. After rebuilding, its arrival rate is multiplied by
+    `rate_factor`, the mean stay by `stay_factor`, and the number of spaces by
+    `space_factor`. Arrivals are still Poisson, but the stays are now as `new_stays` says.
+    What is the `effect` on the share of drivers turned away?
+
+    - **(a)** It falls.
+    - **(b)** It stays exactly the same.
+    - **(c)** It rises.
+    - **(d)** We cannot tell without the whole law of the new stays.
+    """
+    rate, stay = dice.pick([0.25, 0.5, 1, 2, 4]), dice.pick([0.5, 1, 2])
+    spaces = rate * stay
+    dice.require(0.5 <= spaces <= 2)
+    new_stays = dice.pick(["all of the same length", "far more variable than exponential"])
+    right = "b" if spaces == 1 else "a" if spaces > 1 else "c"
+    shape = "With Poisson arrivals, the shape of the law of stays has no effect."
+    if right == "b":
+        reason = f"{shape} What has happened to the offered load, and to the spaces?"
+    else:
+        reason = f"{shape} At the same load per space, does a large group or a small lose more?"
+    return Task(
+        givens={
+            "rate_factor": (rate, ""),
+            "stay_factor": (stay, ""),
+            "space_factor": (spaces, ""),
+            "new_stays": (new_stays, ""),
+        },
+        answers={
+            "effect": Choice(
+                right,
+                {
+                    "a": reason,
+                    "b": "The load per space is the same, but blocking also depends on size.",
+                    "c": reason,
+                    "d": "Erlang B is insensitive: of the stays, it needs only the mean.",
+                },
+            )
+        },
+    )
+
+
+@problem(
+    "loss-systems/shared-ward",
+    "Beds for two kinds of patient",
+    points=2,
+    kind="word",
+    hints=[
+        "Nobody waits, and the arrivals are Poisson. Does the law of the stays matter?",
+        "Add the two offered loads, and run Erlang's recursion until it meets the target.",
+    ],
+)
+def shared_ward(dice: Dice) -> Task:
+    """
+    A new ward will take two kinds of emergency patient, who arrive at random and
+    independently at all hours. There are `short_rate` a day who stay for exactly
+    `short_stay` days, and `long_rate` a day whose stays vary widely, with mean `long_stay`
+    days. Any bed suits any patient. A patient who finds no bed goes to another hospital.
+
+    Find `beds`, the fewest beds with which at most `percent` per cent of patients are sent
+    elsewhere.
+    """
+    short_rate, short_stay = dice.between(3, 8), dice.pick([1.5, 2, 3])
+    long_rate, long_stay = dice.between(1, 2.5), dice.whole(7, 14)
+    percent = dice.pick([1, 2, 5])
+    short, long, target = short_rate * short_stay, long_rate * long_stay, percent / 100
+
+    def fewest(load: float) -> int:
+        return next(beds for beds, lost in enumerate(_blockings(load)) if lost <= target)
+
+    load = short + long
+    beds = fewest(load)
+    dice.require(fewest(0.996 * load) == fewest(1.004 * load))
+    return Task(
+        givens={
+            "short_rate": (short_rate, "per day"),
+            "short_stay": (short_stay, "days"),
+            "long_rate": (long_rate, "per day"),
+            "long_stay": (long_stay, "days"),
+            "percent": (percent, "%"),
+        },
+        answers={
+            "beds": Number(
+                beds,
+                "beds",
+                tolerance=0,
+                mistakes=[
+                    (fewest(short) + fewest(long), "That is two separate wards. Beds are shared."),
+                    (math.ceil(load), "That only matches the mean demand, with nothing spare."),
+                    (beds - 1, "That many just miss the target. Check the blocking there."),
+                    (
+                        fewest((short_rate + long_rate) * (short_stay + long_stay) / 2),
+                        "You averaged the two stays as if both kinds were equally common.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+def _blockings(load: float) -> Iterator[float]:
+    """B(a, 0), B(a, 1), B(a, 2) and so on, without end."""
+    servers, lost = 0, 1.0
+    while True:
+        yield lost
+        servers += 1
+        lost = load * lost / (servers + load * lost)
+
+
+@cache
+def _most_load(servers: int, blocking: float) -> float:
+    """The search is slow, and draws ask the same few questions."""
+    return float(erlang_b_load(servers, blocking))
+
+
+@problem(
+    "loss-systems/changing-colour",
+    "What a change of colour is worth",
+    points=2,
+    kind="word",
+    hints=[
+        "Which channels can a given burst use? Those form its group. How many groups are there?",
+        "Find the load at which one group reaches the target, with `qt.erlang_b_load` or a "
+        "search of your own. Then multiply by the number of groups.",
+    ],
+)
+def changing_colour(dice: Dice) -> Task:
+    """
+    An optical switch sends bursts of data down a cable of `fibres` fibres. Each fibre
+    carries `colours` colours of light, and a burst needs one colour on one fibre. Bursts
+    arrive as a Poisson process, each in a colour picked uniformly at random. A burst that
+    cannot be sent at once is lost, and at most `percent` per cent may be.
+
+    Find the greatest total offered load, in erlangs, in two designs: `fixed_colour`, if a
+    burst may take any fibre but must keep its colour, and `any_colour`, if the switch can
+    also change its colour to any other.
+    """
+    fibres, colours = dice.whole(4, 10), dice.pick([8, 12, 16, 24, 32])
+    percent = dice.pick([0.1, 0.2, 0.5])
+    target = percent / 100
+    one_colour, pooled = _most_load(fibres, target), _most_load(fibres * colours, target)
+    return Task(
+        givens={"fibres": (fibres, ""), "colours": (colours, ""), "percent": (percent, "%")},
+        answers={
+            "fixed_colour": Number(
+                colours * one_colour,
+                "erlangs",
+                mistakes=[
+                    (one_colour, "That is the load of one colour. Give the total."),
+                    (
+                        fibres * _most_load(colours, target),
+                        "That lets a burst change its colour but not its fibre.",
+                    ),
+                ],
+            ),
+            "any_colour": Number(
+                pooled,
+                "erlangs",
+                mistakes=[
+                    (colours * one_colour, "That keeps the colours apart. Now they are one group."),
+                    (fibres * colours, "That is the number of channels. Such a load loses more."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "loss-systems/shared-vans",
+    "Vans for a few gardeners",
+    points=2,
+    kind="word",
+    hints=[
+        "A gardener who has a van does not ask for one. The load per idle source is the mean "
+        "time with a van over the mean time between returning it and asking again.",
+        r"The shares of time are proportional to $\binom{M}{n}\hat a^n$. "
+        "A gardener who asks sees only the others.",
+    ],
+)
+def shared_vans(dice: Dice) -> Task:
+    """
+    A park's `gardeners` gardeners share `vans` vans. Each works on foot for an exponential
+    time of mean `on_foot` hours, and then asks for a van, which is kept for `trip` hours on
+    average. One who finds no van gives up that errand, and starts a new spell on foot.
+
+    Find `all_out`, the share of time that every van is out, and `refused`, the share of
+    requests that find no van.
+    """
+    vans = dice.whole(2, 4)
+    gardeners = vans + dice.whole(3, 7)
+    on_foot, trip = dice.pick([3, 3.5, 4, 5, 6]), dice.pick([0.75, 1, 1.25, 1.5])
+    per_idle, active = trip / on_foot, trip / (trip + on_foot)
+    calls, time = engset(per_idle, vans, [gardeners, gardeners + 1])
+    wrong_calls, wrong_time = engset(active, vans, [gardeners, gardeners + 1])
+    whole_cycle = "The load per idle source divides by the time on foot, not by the whole cycle."
+    crowd = (
+        erlang_b(gardeners * per_idle, vans),
+        "That is Erlang B, as if gardeners who have a van went on asking for one.",
+    )
+    return Task(
+        givens={
+            "gardeners": (gardeners, ""),
+            "vans": (vans, ""),
+            "on_foot": (on_foot, "h"),
+            "trip": (trip, "h"),
+        },
+        answers={
+            "all_out": Number(
+                time,
+                "fraction",
+                mistakes=[
+                    (calls, "That is what a request sees. A clock sees all the gardeners."),
+                    (wrong_time, whole_cycle),
+                    crowd,
+                ],
+            ),
+            "refused": Number(
+                calls,
+                "fraction",
+                mistakes=[
+                    (time, "That is the share of time. Fewer requests come while all are out."),
+                    (wrong_calls, whole_cycle),
+                    crowd,
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "loss-systems/umbrella-cell",
+    "A mast for the overflow",
+    points=3,
+    hints=[
+        "Riordan's formulas give the mean and the variance of each overflow. Independent "
+        "streams add both.",
+        r"With the totals $m$ and $v$, $Z = v/m$, and Hayward's estimate is $B(m/Z, c/Z)$. "
+        "`qt.erlang_b` accepts a fractional number of servers.",
+    ],
+)
+def umbrella_cell(dice: Dice) -> Task:
+    """
+    Two small radio cells are offered independent Poisson `loads`, and have `channels`
+    channels (each list has one entry a cell). Holding times are exponential, with the same
+    mean in both. Calls that either cell refuses go to a tall mast, which has `mast_channels`
+    channels and no other traffic.
+
+    Find `peakedness`, that of all the traffic offered to the mast, and `mast_blocking`, the
+    share of it that the mast loses by Hayward's approximation. Do not round the number of
+    servers in that formula.
+    """
+    channels = [dice.whole(4, 8), dice.whole(18, 30)]
+    loads = [tidy(dice.between(0.7, 0.9) * channels[0]), channels[1] + dice.whole(0, 3)]
+    each = overflow_moments(loads, channels)
+    mean, variance = each.mean.sum(), each.variance.sum()
+    mast, peakedness = math.ceil(mean) + dice.whole(4, 7), variance / mean
+    return Task(
+        givens={
+            "loads": (loads, "erlangs"),
+            "channels": (channels, ""),
+            "mast_channels": (mast, ""),
+        },
+        answers={
+            "peakedness": Number(
+                peakedness,
+                mistakes=[
+                    (each.peakedness.sum(), "Means and variances add, but their ratios do not."),
+                    (each.peakedness.mean(), "That weights both cells alike. One spills more."),
+                    (variance, "That is the variance. Compare it with the mean."),
+                ],
+            ),
+            "mast_blocking": Number(
+                hayward(mean, variance, mast),
+                "fraction",
+                tolerance=0.02,
+                mistakes=[
+                    (erlang_b(mean, mast), "That treats the overflow as Poisson traffic."),
+                    (
+                        erlang_b(mean, mast / peakedness),
+                        "You counted the channels in parties, but not the load.",
+                    ),
+                    (
+                        erlang_b(mean / peakedness, mast),
+                        "You counted the load in parties, but not the channels.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "loss-systems/best-fleet",
+    "The most profitable fleet",
+    points=3,
+    kind="function",
+    hints=[
+        r"With $c$ machines the daily profit is `fee` $\times\,a(1 - B(a, c))$, less "
+        r"`cost` $\times\,c$. What does one more machine add?",
+        "Each machine adds less than the one before. Run Erlang's recursion, and stop when "
+        "the next machine would earn less than it costs.",
+    ],
+)
+def best_fleet(dice: Dice) -> Task:
+    """
+    A firm hires out diggers. Customers arrive as a Poisson process, offer `load` erlangs,
+    and go elsewhere if no digger is free. A digger earns `fee` for each day on hire, and
+    costs `cost` every day, hired or not.
+
+    Write `best_fleet(load, fee, cost)`, which returns the number of diggers that makes the
+    mean daily profit greatest. It may be 0. The function is tried on inputs that you have
+    not seen, with loads up to 900, and may not call `qtlib`. As a test,
+    `best_fleet(2, 100, 40)` is 2.
+    """
+
+    def best_fleet(load: float, fee: float, cost: float) -> int:
+        blockings = _blockings(load)
+        before, fleet = next(blockings), 0
+        while fee * load * (before - (after := next(blockings))) > cost:
+            before, fleet = after, fleet + 1
+        return fleet
+
+    def break_even(load: float, fee: float, cost: float) -> int:
+        return next(
+            fleet - 1
+            for fleet, lost in enumerate(_blockings(load))
+            if fleet and fee * load * (1 - lost) < cost * fleet
+        )
+
+    def prices() -> tuple[int, int]:
+        return 10 * dice.whole(15, 25) + 1, dice.whole(40, 90)
+
+    loads = [dice.between(3, 9), dice.whole(10, 30), dice.whole(40, 90), dice.whole(400, 900)]
+    inputs = [(load, *prices()) for load in loads]
+    inputs.append((dice.between(0.1, 0.15), *prices()))  # too little demand for even one
+    dice.require(  # no near ties, which rounding could decide
+        all(best_fleet(a, f, 0.99999 * c) == best_fleet(a, f, 1.00001 * c) for a, f, c in inputs)
+    )
+    return Task(
+        givens={},
+        answers={
+            "best_fleet": Function(
+                best_fleet,
+                inputs,
+                tolerance=0,
+                mistakes=[
+                    (
+                        lambda load, fee, cost: best_fleet(load, fee, cost) + 1,
+                        "One too many: you kept the first digger that does not pay for itself.",
+                    ),
+                    (
+                        break_even,
+                        "That is the largest fleet that avoids a loss. Ask what the last digger "
+                        "adds, not what the average one earns.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "loss-systems/by-timetable",
+    "Arrivals by timetable",
+    points=3,
+    kind="simulation",
+    hints=[
+        "Keep the time at which each bay comes free. Count the lorries that find none.",
+        "Give the lesson's `hunt` evenly spaced arrivals, or simulate a `qt.Queue` with "
+        "`qt.Deterministic` gaps and a capacity equal to its servers.",
+    ],
+)
+def by_timetable(dice: Dice) -> Task:
+    """
+    A depot books its lorries so that one arrives *exactly* every `gap` minutes. It has `bays`
+    loading bays, and a lorry holds one for an exponential time of mean `mean_loading`
+    minutes. A lorry that finds every bay taken is sent to another depot.
+
+    Simulate at least 500,000 lorries, with your own loop or with `qt.simulate`, and estimate
+    `sent_away`, the share of lorries that are sent elsewhere. Then compare it with Erlang B.
+    """
+    bays, gap = dice.whole(2, 5), dice.pick([8, 10, 12, 15, 20])
+    mean_loading = round(dice.between(0.7, 1.0) * bays * gap)
+    load = mean_loading / gap
+    # Takács's formula for GI/M/c/c. odds[k] is that one of k busy bays frees within a gap.
+    odds = [math.expm1(k / load) for k in range(bays + 1)]
+    lost = 1 / sum(math.comb(bays, j) * math.prod(odds[1 : j + 1]) for j in range(bays + 1))
+    time_full = load * lost * odds[bays] / bays
+    # Losses come in clumps, which up to doubles the variance of independent trials: allow 3.
+    error = math.sqrt(3 * lost * (1 - lost) / 500_000)
+    return Task(
+        givens={"gap": (gap, "min"), "bays": (bays, ""), "mean_loading": (mean_loading, "min")},
+        answers={
+            "sent_away": Number(
+                lost,
+                "fraction",
+                standard_error=error,
+                mistakes=[
+                    (erlang_b(load, bays), "That is Erlang B, which needs Poisson arrivals."),
+                    (
+                        time_full,
+                        "That is the share of time that the bays are full. These arrivals do "
+                        "not see time averages.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "loss-systems/evicted-jobs",
+    "Cheap, until you are evicted",
+    points=3,
+    level="challenge",
+    kind="word",
+    hints=[
+        "The total number of jobs is an Erlang loss system, and so is the number of premium "
+        "jobs alone. In which states is a cheap job refused? In which does a premium job evict?",
+        "An eviction needs all machines busy, but not all with premium jobs. Divide the rate "
+        "of evictions by the rate at which cheap jobs start.",
+    ],
+)
+def evicted_jobs(dice: Dice) -> Task:
+    """
+    A computing service has `machines` machines. Premium and cheap jobs arrive as independent
+    Poisson processes, `premium_rate` and `cheap_rate` an hour. Every job needs one machine
+    for an exponential time of mean `mean_run` hours, and no job waits. A cheap job that finds
+    no machine free is refused. A premium job that finds none free evicts a cheap job, which
+    is lost, and is itself refused only if there is none to evict.
+
+    Find `cheap_refused`, the share of cheap jobs that are refused on arrival, and `evicted`,
+    the probability that a cheap job *which has started* is evicted before it ends.
+    """
+    machines, mean_run = dice.whole(6, 14), dice.pick([0.5, 1.5, 2, 2.5])
+    premium_rate = tidy(dice.between(0.55, 0.75) * machines / mean_run)
+    cheap_rate = tidy(dice.between(0.3, 0.5) * machines / mean_run)
+    premium, cheap = premium_rate * mean_run, cheap_rate * mean_run
+    full, all_premium, alone = erlang_b([premium + cheap, premium, cheap], machines)
+    evictions, starts = premium * (full - all_premium), cheap * (1 - full)
+    return Task(
+        givens={
+            "machines": (machines, ""),
+            "premium_rate": (premium_rate, "per h"),
+            "cheap_rate": (cheap_rate, "per h"),
+            "mean_run": (mean_run, "h"),
+        },
+        answers={
+            "cheap_refused": Number(
+                full,
+                "fraction",
+                mistakes=[
+                    (full + evictions / cheap, "That also counts the jobs that are evicted later."),
+                    (alone, "Premium jobs take no notice of cheap ones, but not the reverse."),
+                ],
+            ),
+            "evicted": Number(
+                evictions / starts,
+                "probability",
+                mistakes=[
+                    (evictions / cheap, "That is a share of all cheap jobs, started or not."),
+                    (
+                        premium * full / starts,
+                        "A premium job evicts nobody when every machine runs a premium job.",
+                    ),
+                    (full + evictions / cheap, "That is all cheap losses, refusals included."),
+                ],
+            ),
+        },
+    )
