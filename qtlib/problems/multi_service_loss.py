@@ -1,0 +1,643 @@
+"""Nine problems on classes that share channels: reversibility, truncation and blocking."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import scipy
+
+from qtlib import Exponential, MultiServiceLoss, engset, erlang_b, kaufman_roberts
+from qtlib.arguments import Array
+from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
+
+NUMBER = 11
+TITLE = "Multi-service loss"
+
+
+def _busy_law(loads: Sequence[float] | Array, demands: Sequence[int], capacity: int) -> Array:
+    """The share of time with 0, 1, ..., `capacity` channels busy, under complete sharing."""
+    link = MultiServiceLoss(loads, [Exponential(1)] * len(loads), np.array(demands), capacity)
+    return np.asarray(link.pmf(np.arange(capacity + 1)))
+
+
+def _poisson_weights(load: float, most: int) -> Array:
+    """load^n / n! for n = 0, ..., most."""
+    return np.cumprod([1.0, *(load / n for n in range(1, most + 1))])
+
+
+def _lattice(narrow: Array, wide: Array, demand: int, capacity: int) -> tuple[Array, Array, Array]:
+    """The truncated product of two classes' weights, with the wide calls and free channels."""
+    n1, n2 = np.indices((len(narrow), len(wide)), dtype=float)
+    free = capacity - n1 - demand * n2
+    weights = np.outer(narrow, wide) * (free >= 0)
+    return weights / weights.sum(), n2, free
+
+
+@problem(
+    "multi-service-loss/boat-hire",
+    "Kayaks for hire",
+    points=2,
+    level="warm-up",
+    hints=[
+        "List the pairs (lone paddlers, families) that fit, and give each the weight "
+        r"$a_1^{n_1} a_2^{n_2}/(n_1!\,n_2!)$.",
+        "Divide by the total weight. A family is refused in every state with fewer than "
+        "three kayaks free.",
+    ],
+)
+def boat_hire(dice: Dice) -> Task:
+    """
+    A beach hut has `kayaks` kayaks. A lone paddler takes one, and a family takes three or
+    none. Both arrive as Poisson processes, and go elsewhere if they cannot be served at
+    once. Their offered loads, arrival rate times mean hire time, are `lone_load` and
+    `family_load`; a family counts as one customer.
+
+    Find `all_in`, the share of time that no kayak is out, and `families_lost`, the share
+    of families who are turned away. This one is small enough for pencil and paper.
+    """
+    kayaks, lone, family = dice.whole(4, 5), dice.between(1.1, 2.5), dice.between(0.3, 0.9, 1)
+    law = _busy_law([lone, family], [1, 3], kayaks)
+    bare, _, _ = _lattice(lone ** np.arange(kayaks + 1), np.array([1, family]), 3, kayaks)
+    in_kayaks = _busy_law([lone, 3 * family], [1, 3], kayaks)
+    tripled = "The weights use the load in families. Do not multiply it by three."
+    return Task(
+        givens={
+            "kayaks": (kayaks, ""),
+            "lone_load": (lone, "erlangs"),
+            "family_load": (family, "erlangs"),
+        },
+        answers={
+            "all_in": Number(
+                law[0],
+                "fraction",
+                mistakes=[
+                    (bare[0, 0], "The factorials are missing: n hires end n times as fast."),
+                    (
+                        math.exp(-lone - family),
+                        "That is for unlimited kayaks. Normalize over the states that fit.",
+                    ),
+                    (in_kayaks[0], tripled),
+                ],
+            ),
+            "families_lost": Number(
+                law[-3:].sum(),
+                "fraction",
+                mistakes=[
+                    (law[-1], "A family is also refused when some kayaks are left, but too few."),
+                    (law[-4:].sum(), "With exactly three kayaks free, a family is served."),
+                    (in_kayaks[-3:].sum(), tripled),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "multi-service-loss/missing-rate",
+    "The missing rate",
+    points=2,
+    level="warm-up",
+    hints=[
+        "Draw the ring. Kolmogorov's criterion compares the two ways round it.",
+        "Give state 0 the weight 1. Each step forward multiplies the weight by the rate "
+        "forward over the rate back. Then normalize.",
+    ],
+)
+def missing_rate(dice: Dice) -> Task:
+    """
+    A continuous-time chain has four states in a ring. The list `forward` holds the rates of
+    0 → 1, 1 → 2, 2 → 3 and 3 → 0, in that order. The list `backward` holds those of 1 → 0,
+    2 → 1 and 3 → 2. The only other move is 0 → 3.
+
+    Find `closing_rate`, the rate of 0 → 3 that makes the chain reversible, and `ring_law`,
+    the list of the four stationary probabilities that the chain then has.
+    """
+    forward = [dice.whole(1, 9) for _ in range(4)]
+    backward = [dice.whole(1, 9) for _ in range(3)]
+    closing = math.prod(forward) / math.prod(backward)
+    dice.require(0.5 <= closing <= 30 and sum(forward) > sum(backward))
+    weights = np.cumprod([1, *np.divide(forward[:3], backward)])
+    return Task(
+        givens={"forward": (forward, "per s"), "backward": (backward, "per s")},
+        answers={
+            "closing_rate": Number(
+                closing,
+                "per s",
+                mistakes=[
+                    (
+                        sum(forward) - sum(backward),
+                        "You matched the sums of the rates. The criterion is about products.",
+                    ),
+                    (
+                        forward[3],
+                        "Detailed balance makes opposite flows equal, not opposite rates.",
+                    ),
+                ],
+            ),
+            "ring_law": Number(
+                weights / weights.sum(),
+                "probability",
+                mistakes=[
+                    (weights, "Those are the weights. Make them add up to 1."),
+                    (
+                        (1 / weights) / (1 / weights).sum(),
+                        "The ratios are upside down: a fast way in makes a state more likely.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "multi-service-loss/which-method",
+    "What survives the policy?",
+    kind="concept",
+    hints=[
+        "Does each condition ever refuse a narrow call that would fit? If so, does it remove "
+        "states, or remove arrows between states that can still be reached?",
+        "Look for a state in which a narrow call can end, but could not at once be replaced.",
+    ],
+)
+def which_method(dice: Dice) -> Task:
+    """
+    Two Poisson classes with exponential holding times share `channels` channels. A wide
+    call needs `width` of them, and is admitted whenever it fits. A narrow call needs one.
+    It is admitted if it fits and if, once it is in, there are at most `narrow_limit` narrow
+    calls and at least `kept_free` free channels.
+
+    For your numbers, which `verdict` is right?
+
+    - **(a)** The chain is reversible, and the Kaufman–Roberts recursion is exact.
+    - **(b)** The chain is reversible, but the recursion is not exact.
+    - **(c)** The chain is not reversible, and the recursion is not exact.
+    - **(d)** The chain is not reversible, but the recursion is exact.
+    """
+    channels, width, right = dice.whole(10, 16), dice.whole(3, 4), dice.pick("abc")
+    limited = right == "b" or (right == "c" and dice.pick([True, False]))
+    limit = dice.whole(5, 7) if limited else channels
+    kept_free = dice.whole(1, 2) if right == "c" else 0
+    one_way = (
+        "Wide calls may take the channels kept free. If a narrow call then ends, can that "
+        "move be undone?"
+    )
+    return Task(
+        givens={
+            "channels": (channels, ""),
+            "width": (width, "channels"),
+            "narrow_limit": (limit, "calls"),
+            "kept_free": (kept_free, "channels"),
+        },
+        answers={
+            "verdict": Choice(
+                right,
+                {
+                    "a": one_way
+                    if kept_free
+                    else "The recursion assumes that every call that fits is let in. Is it?",
+                    "b": one_way
+                    if kept_free
+                    else "With these numbers, is a call that fits ever refused?",
+                    "c": "With these numbers, every call that ends could be replaced at once. "
+                    "What does the truncation theorem say?",
+                    "d": "The recursion was derived from detailed balance, so it rests on "
+                    "reversibility.",
+                },
+            )
+        },
+    )
+
+
+@problem(
+    "multi-service-loss/render-farm",
+    "The render farm",
+    points=3,
+    kind="word",
+    hints=[
+        "Machines are channels and jobs are calls. Each load is a rate times a mean time, in "
+        "the same unit of time.",
+        r"Class $k$ keeps $a_k d_k (1 - B_k)$ machines busy on average. For the last part, "
+        "try one size after another.",
+    ],
+)
+def render_farm(dice: Dice) -> Task:
+    """
+    A studio owns `machines` identical machines. Many artists, working independently, submit
+    three kinds of job: previews, shots and scenes. In that order, `job_rates` lists how many
+    come an hour, `job_minutes` how long they run on average, and `job_sizes` how many machines
+    each holds for its whole run. Run times are far from exponential. A job that cannot start
+    at once is sent to an outside firm.
+
+    Find `sent_out`, the list of the shares of each kind that are sent outside; `in_use`, the
+    mean share of the studio's machines that are busy; and `enough`, the least number of
+    machines with which no kind would have more than 5% of its jobs sent outside.
+    """
+    sizes = [1, dice.whole(2, 4), dice.pick([8, 10, 12])]
+    minutes = [dice.pick([5, 6, 10]), dice.pick([20, 30, 40]), dice.pick([90, 120, 150])]
+    wanted = [dice.between(6, 12), dice.between(2, 4), dice.between(0.8, 1.6)]
+    rates = [tidy(60 * load / time) for load, time in zip(wanted, minutes, strict=True)]
+    loads = np.multiply(rates, minutes) / 60
+    asked = loads * sizes
+    machines = round(dice.between(1.1, 1.3) * asked.sum())
+    blocking = kaufman_roberts(loads, sizes, machines)
+
+    totals = np.cumsum(_busy_law(loads, sizes, 120))
+
+    def lost(size: int) -> Array:
+        """The blocking of jobs of this size, with 0, 1, 2, ... machines."""
+        return np.concatenate([np.ones(size), 1 - totals[:-size] / totals[size:]])
+
+    scenes = lost(sizes[2])
+    enough = int(np.argmax(scenes <= 0.05))
+    dice.require(scenes[enough] < 0.0495 and scenes[enough - 1] > 0.0505)
+    by_erlang = int(np.argmax(erlang_b(asked.sum(), np.arange(80)) <= 0.05))
+    return Task(
+        givens={
+            "machines": (machines, ""),
+            "job_rates": (rates, "per h"),
+            "job_minutes": (minutes, "min"),
+            "job_sizes": (sizes, "machines"),
+        },
+        answers={
+            "sent_out": Number(
+                blocking,
+                "fraction",
+                mistakes=[
+                    (
+                        kaufman_roberts(asked, sizes, machines),
+                        "The loads should count jobs. The recursion brings in their sizes.",
+                    ),
+                    (
+                        kaufman_roberts(60 * loads, sizes, machines),
+                        "The rates are per hour, but the run times are in minutes.",
+                    ),
+                ],
+            ),
+            "in_use": Number(
+                asked @ (1 - blocking) / machines,
+                "fraction",
+                mistakes=[
+                    (asked.sum() / machines, "That is the work offered. Some goes outside."),
+                    (
+                        loads @ (1 - blocking) / machines,
+                        "That counts running jobs, but a job may hold several machines.",
+                    ),
+                ],
+            ),
+            "enough": Number(
+                enough,
+                "machines",
+                tolerance=0,
+                mistakes=[
+                    (by_erlang, "Erlang B treats a large job as many independent small ones."),
+                    (
+                        int(np.argmax(lost(1) <= 0.05)),
+                        "That is enough for the previews. Which kind is refused most?",
+                    ),
+                    (enough - 1, "With that many, one kind still just misses the target."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "multi-service-loss/uncounted-calls",
+    "The calls that nobody counted",
+    points=2,
+    kind="data",
+    hints=[
+        "Poisson arrivals see time averages. For what share of the time would each class "
+        "have been refused?",
+        r"The calls carried are a share $1 - B_k$ of those offered, and the lost ones a share "
+        "$B_k$.",
+    ],
+)
+def uncounted_calls(dice: Dice) -> Task:
+    """
+    A link of 12 channels is completely shared by narrow calls, which need one channel, and
+    wide calls, which need `wide_demand`. Both arrive as Poisson processes. Its log, which is
+    synthetic, gives `minutes_at`, the minutes spent with 0, 1, ..., 12 channels busy, and
+    `carried`, the numbers of narrow and of wide calls admitted. Refusals were not logged.
+
+    Estimate `refused`, the list of the numbers of narrow and of wide calls that were lost.
+    """
+    demand, loads = dice.whole(3, 5), [dice.between(3, 6), dice.between(0.6, 1.5)]
+    duration, holding = 1000 * dice.whole(60, 120), [dice.whole(2, 4), dice.whole(10, 20)]
+    minutes = np.round(duration * _busy_law(loads, [1, demand], 12))
+    blocking = np.array([minutes[-1], minutes[-demand:].sum()]) / minutes.sum()
+    carried = np.round(duration * np.divide(loads, holding) * (1 - blocking))
+    too_many = np.array([minutes[-2:].sum(), minutes[-demand - 1 :].sum()]) / minutes.sum()
+    return Task(
+        givens={
+            "wide_demand": (demand, "channels"),
+            "minutes_at": (minutes.astype(int).tolist(), "min"),
+            "carried": (carried.astype(int).tolist(), "calls"),
+        },
+        answers={
+            "refused": Number(
+                carried * blocking / (1 - blocking),
+                "calls",
+                mistakes=[
+                    (
+                        carried * blocking,
+                        "Blocking is a share of the calls offered, not of the calls carried.",
+                    ),
+                    (carried / (1 - blocking), "Those are all the calls offered."),
+                    (
+                        carried * blocking[0] / (1 - blocking[0]),
+                        "A wide call is refused at more levels than the top one.",
+                    ),
+                    (
+                        carried * too_many / (1 - too_many),
+                        "One level too many: a call that exactly fills the link is admitted.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "multi-service-loss/coach-quota",
+    "A quota for coaches",
+    points=2,
+    kind="word",
+    hints=[
+        "The quota cuts more states from the lattice. Those that remain keep their weights.",
+        "Enumerate or convolve. A coach is refused if it does not fit or if the quota is "
+        "used up; count each such state once.",
+    ],
+)
+def coach_quota(dice: Dice) -> Task:
+    """
+    The car park at a viewpoint has `spaces` spaces. A car takes one and a coach takes four;
+    an attendant shuffles the vehicles so that any four will do. Cars and coaches turn up at
+    random, `car_rate` and `coach_rate` an hour, and stay on average `car_stay` and `coach_stay`
+    minutes. No more than `quota` coaches may be parked at once. Whoever cannot park drives on.
+
+    Find `cars_lost` and `coaches_lost`, the share of each that drives on.
+    """
+    spaces, quota = dice.whole(18, 24), dice.whole(2, 3)
+    car_stay, coach_stay = dice.pick([15, 20, 30]), dice.pick([40, 45, 60])
+    car_rate = tidy(dice.between(0.45, 0.6) * spaces * 60 / car_stay)
+    coach_rate = tidy(dice.between(1.5, 2.5) * 60 / coach_stay)
+    cars, coaches = car_rate * car_stay / 60, coach_rate * coach_stay / 60
+    law, parked, free = _lattice(
+        _poisson_weights(cars, spaces), _poisson_weights(coaches, quota), 4, spaces
+    )
+    no_quota = kaufman_roberts([cars, coaches], [1, 4], spaces)
+    no_room, used_up = law[free < 4].sum(), law[parked == quota].sum()
+    ignored = "That is complete sharing. The Kaufman–Roberts recursion knows of no quota."
+    return Task(
+        givens={
+            "spaces": (spaces, ""),
+            "car_rate": (car_rate, "per h"),
+            "coach_rate": (coach_rate, "per h"),
+            "car_stay": (car_stay, "min"),
+            "coach_stay": (coach_stay, "min"),
+            "quota": (quota, "coaches"),
+        },
+        answers={
+            "cars_lost": Number(
+                law[free == 0].sum(),
+                "fraction",
+                mistakes=[
+                    (no_quota[0], ignored),
+                    (
+                        erlang_b(cars, spaces - 4 * quota),
+                        "No spaces are set aside: cars may use any that coaches leave empty.",
+                    ),
+                ],
+            ),
+            "coaches_lost": Number(
+                law[(free < 4) | (parked == quota)].sum(),
+                "fraction",
+                mistakes=[
+                    (no_quota[1], ignored),
+                    (no_room, "A coach that would fit is still refused if the quota is used up."),
+                    (used_up, "A coach within the quota may still find too few spaces."),
+                    (no_room + used_up, "In some states both reasons apply. Count them once."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "multi-service-loss/free-but-useless",
+    "Free, but not enough",
+    points=3,
+    kind="function",
+    hints=[
+        r"Get the weights of $j = 0, \dots, c$ busy channels from the Kaufman–Roberts recursion.",
+        "A refused call sees only the levels at which it does not fit. Average $c - j$ over "
+        "those levels, dividing by their total weight.",
+    ],
+)
+def free_but_useless(dice: Dice) -> Task:
+    """
+    Users complain that they are refused while channels stand idle. Write
+    `idle_at_refusal(loads, demands, capacity)`, which returns the mean number of free channels
+    that a call of the *widest* class finds, given that it is refused.
+
+    Poisson classes share the `capacity` channels completely. The arrays `loads` and `demands`
+    have one entry a class, in no particular order, and each load counts calls. The function is
+    tried with up to five classes and 60 channels, and may not call `qtlib`. As a test,
+    `idle_at_refusal([2, 1], [1, 2], 4)` is about 0.513.
+    """
+    laws: dict[int, Array] = {}  # each trial has its own capacity
+
+    def lowest(loads: Array, demands: Array, capacity: int, extra: int = 0) -> Array:
+        """The chances of 0, 1, ... free channels, up to the widest demand less 1, plus `extra`."""
+        if capacity not in laws:
+            laws[capacity] = _busy_law(loads, demands.tolist(), capacity)
+        return laws[capacity][::-1][: int(max(demands)) + extra]
+
+    def moment(chances: Array) -> float:
+        return float(np.arange(len(chances)) @ chances)
+
+    def mean(chances: Array) -> float:
+        return moment(chances) / float(chances.sum())
+
+    def idle_at_refusal(loads: Array, demands: Array, capacity: int) -> float:
+        return mean(lowest(loads, demands, capacity))
+
+    inputs = []
+    for demands in ([1, 4], [6, 1, 2], [2, 7, 3], [1, 3, 10, 2, 5]):
+        capacity = 12 * (len(inputs) + 1) + dice.whole(0, 11)
+        loads = [tidy(dice.between(0.4, 1.1) * capacity / len(demands) / d) for d in demands]
+        inputs.append((loads, demands, capacity))
+    return Task(
+        givens={},
+        answers={
+            "idle_at_refusal": Function(
+                idle_at_refusal,
+                inputs,
+                mistakes=[
+                    (
+                        lambda *link: moment(lowest(*link)),
+                        "The mean is over refused calls only: divide by the chance of refusal.",
+                    ),
+                    (
+                        lambda loads, demands, size: mean(lowest(loads, demands, size, 1)),
+                        "One level too many: a call that exactly fills the link is admitted.",
+                    ),
+                    (
+                        lambda loads, demands, size: (max(demands) - 1) / 2,
+                        "The levels at which the call is refused are not equally likely.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+def _timetabled_blocking(narrow_load: float, wide_load: float, capacity: int) -> float:
+    """The blocking of calls of width 3 that come at times 0, 1, 2, ..., among narrow calls.
+
+    Narrow calls last 1 on average. The states seen by the wide calls form a discrete-time
+    chain: admit the call if it fits, then run for one unit of time without wide arrivals.
+    """
+    states = [(i, j) for j in range(capacity // 3 + 1) for i in range(capacity - 3 * j + 1)]
+    index, size = {state: row for row, state in enumerate(states)}, len(states)
+    between, admit = np.zeros((size, size)), np.zeros((size, size))
+    for (i, j), row in index.items():
+        for target, rate in [
+            ((i + 1, j), narrow_load),
+            ((i - 1, j), i),
+            ((i, j - 1), j / wide_load),
+        ]:
+            if target in index:
+                between[row, index[target]] = rate
+        admit[row, index.get((i, j + 1), row)] = 1
+    step = admit @ scipy.linalg.expm(between - np.diag(between.sum(axis=1)))
+    seen = np.linalg.solve(step.T - np.eye(size) + 1, np.ones(size))
+    return float(seen @ admit.diagonal())
+
+
+@problem(
+    "multi-service-loss/by-the-clock",
+    "Bulletins by the clock",
+    points=3,
+    kind="simulation",
+    hints=[
+        "Merge the two lists of arrival times. Keep a list of the ending times of the "
+        "connections in progress, each with its number of channels.",
+        "At each arrival, first release everything that has ended, and then admit the "
+        "newcomer if it fits. Count the bulletins refused.",
+    ],
+)
+def by_the_clock(dice: Dice) -> Task:
+    """
+    A radio link has `radio_channels` channels, completely shared. Calls need one channel, come
+    as a Poisson process of rate `call_rate`, and last an exponential time of mean 1 minute.
+    Weather bulletins need three channels, and last an exponential time of mean `bulletin_time`
+    minutes. They are not Poisson: one is offered *exactly* every minute, whether or not earlier
+    ones have ended. Whatever does not fit is lost.
+
+    Write a simulation, run it for at least 50,000 minutes, and estimate `bulletins_lost`, the
+    share of bulletins that are lost. Compare it with what Kaufman–Roberts would say.
+    """
+    channels, rate, time = dice.whole(7, 9), dice.between(1.5, 2.5), dice.between(1.1, 1.6)
+    lost = _timetabled_blocking(rate, time, channels)
+    dice.require(lost > 0.12)
+    poisson = kaufman_roberts([rate, time], [1, 3], channels)
+    # Successive bulletins are nearly independent: 1.5 times the binomial error is ample.
+    error = 1.5 * math.sqrt(lost * (1 - lost) / 50_000)
+    return Task(
+        givens={
+            "radio_channels": (channels, ""),
+            "call_rate": (rate, "per min"),
+            "bulletin_time": (time, "min"),
+        },
+        answers={
+            "bulletins_lost": Number(
+                lost,
+                "fraction",
+                standard_error=error,
+                mistakes=[
+                    (
+                        poisson[1],
+                        "That is the blocking of Poisson bulletins. Insensitivity covers holding "
+                        "times, not arrivals.",
+                    ),
+                    (1 - lost, "That is the share of bulletins that get through."),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "multi-service-loss/few-cameras",
+    "A handful of cameras",
+    points=3,
+    level="challenge",
+    kind="word",
+    hints=[
+        "On an unlimited link the two classes are independent birth–death chains. What are the "
+        "weights of the number of cameras that are sending? Truncate their product.",
+        "Calls see time averages, but cameras do not: in each state, attempts come at a rate "
+        "proportional to the number of idle cameras.",
+    ],
+)
+def few_cameras(dice: Dice) -> Task:
+    """
+    A nature reserve has a link of `link_channels` channels, completely shared. Phone calls
+    need one channel each, and are Poisson with an offered load of `phone_load`. There are also
+    just `cameras` wildlife cameras. Each, *while idle*, is triggered at rate `trigger_rate`, and
+    then needs four channels for an exponential time of mean `clip_time` minutes. If they are
+    not free, the clip is lost and the camera stays idle.
+
+    Find `phones_lost`, the share of phone calls that are lost, and `clips_lost`, the share of
+    triggerings whose clip is lost.
+    """
+    channels, cameras, phones = dice.whole(14, 19), dice.whole(4, 6), dice.between(4, 7)
+    rate, time = dice.whole(3, 6), dice.pick([4, 5, 6, 8])
+    each = rate * time / 60
+
+    def blocking(sources: int) -> tuple[float, float]:
+        """The shares of time with no room for a call, and with no room for a clip."""
+        sending = np.array([math.comb(sources, n) * each**n for n in range(sources + 1)])
+        law, _, free = _lattice(_poisson_weights(phones, channels), sending, 4, channels)
+        return law[free < 1].sum(), law[free < 4].sum()
+
+    full, no_room = blocking(cameras)
+    poisson = kaufman_roberts([phones, cameras * each], [1, 4], channels)
+    endless = "That treats the cameras as a Poisson stream, but one that is sending cannot fire."
+    return Task(
+        givens={
+            "link_channels": (channels, ""),
+            "phone_load": (phones, "erlangs"),
+            "cameras": (cameras, ""),
+            "trigger_rate": (rate, "per h"),
+            "clip_time": (time, "min"),
+        },
+        answers={
+            "phones_lost": Number(
+                full,
+                "fraction",
+                mistakes=[
+                    (poisson[0], endless),
+                    (erlang_b(phones, channels), "That leaves out the cameras' channels."),
+                ],
+            ),
+            "clips_lost": Number(
+                blocking(cameras - 1)[1],  # a camera sees the system as it would be without it
+                "fraction",
+                mistakes=[
+                    (
+                        no_room,
+                        "That is the share of time with no room for a clip. Fewer cameras are "
+                        "idle then, so fewer are triggered.",
+                    ),
+                    (poisson[1], endless),
+                    (
+                        engset(each, channels // 4, cameras),
+                        "That leaves out the channels held by phone calls.",
+                    ),
+                ],
+            ),
+        },
+    )
