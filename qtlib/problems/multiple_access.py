@@ -1,0 +1,597 @@
+"""Nine problems on sharing a channel: collisions, backoff, listening, turns and noise."""
+
+import functools
+import math
+from collections import Counter
+
+import scipy
+
+from qtlib import MM1
+from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
+
+NUMBER = 13
+TITLE = "Multiple access"
+
+
+@problem(
+    "multiple-access/buoys",
+    "Buoys at sea",
+    points=2,
+    level="warm-up",
+    hints=[
+        "First find $G$, the mean number of attempts in the time that one packet takes.",
+        "A packet survives if no other starts in its vulnerable period. How long is that "
+        "without slots, and with them?",
+    ],
+)
+def buoys(dice: Dice) -> Task:
+    """
+    Weather buoys send packets to a satellite on one channel. Their transmissions, retries
+    included, form a Poisson process of rate `attempt_rate`. Each lasts exactly `packet_time`
+    milliseconds, and any overlap destroys all the packets involved.
+
+    Find the number of packets that get through in a second: `pure` under pure ALOHA, and
+    `slotted` under slotted ALOHA with the same rate of attempts.
+    """
+    packet_time = dice.pick([4, 5, 8, 10, 20, 25, 40])
+    attempt_rate = tidy(dice.between(0.25, 0.9) * 1000 / packet_time)
+    attempts = attempt_rate * packet_time / 1000
+    pure, slotted = math.exp(-2 * attempts), math.exp(-attempts)
+    per_packet_time = "That is per packet time; the question asks for packets a second."
+    one_attempt = "That is the chance that one attempt succeeds. How many are made a second?"
+    return Task(
+        givens={"attempt_rate": (attempt_rate, "per s"), "packet_time": (packet_time, "ms")},
+        answers={
+            "pure": Number(
+                attempt_rate * pure,
+                "packets/s",
+                mistakes=[
+                    (
+                        attempt_rate * slotted,
+                        "A packet is also hit by one that began before it and has not ended.",
+                    ),
+                    (attempts * pure, per_packet_time),
+                    (pure, one_attempt),
+                ],
+            ),
+            "slotted": Number(
+                attempt_rate * slotted,
+                "packets/s",
+                mistakes=[
+                    (
+                        2 * attempt_rate * pure,
+                        "Slots double the peak, but not the throughput at every attempt rate.",
+                    ),
+                    (attempts * slotted, per_packet_time),
+                    (slotted, one_attempt),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "multiple-access/water-meters",
+    "How many meters?",
+    points=2,
+    kind="word",
+    hints=[
+        "There are no slots. The limit on failures fixes the attempt rate $G$, which counts "
+        "retries as well as new readings.",
+        "Every reading gets through in the end, so the new readings per packet time equal "
+        "the throughput at that $G$.",
+    ],
+)
+def water_meters(dice: Dice) -> Task:
+    """
+    A town's water meters share one radio channel. They have no common clock and cannot hear
+    one another. Each makes a reading every `interval` minutes on average, and sends it in a
+    packet of exactly `airtime` milliseconds. Packets that overlap are lost, and are sent
+    again much later, as often as it takes, so that all transmissions together are Poisson.
+
+    To spare the batteries, at most `percent` per cent of transmissions may fail. Find
+    `meters`, the greatest number of meters that the channel can serve. You need not round it.
+    """
+    interval, airtime = dice.pick([15, 20, 30, 60]), dice.pick([20, 25, 40, 50, 60, 80])
+    percent = dice.pick([15, 20, 25, 30, 35])
+    success = 1 - percent / 100
+    attempts = -math.log(success) / 2
+    packet_times = interval * 60_000 / airtime
+    return Task(
+        givens={
+            "interval": (interval, "min"),
+            "airtime": (airtime, "ms"),
+            "percent": (percent, "%"),
+        },
+        answers={
+            "meters": Number(
+                attempts * success * packet_times,
+                "meters",
+                mistakes=[
+                    (
+                        attempts * packet_times,
+                        "You took every attempt for a new reading, but some are retries.",
+                    ),
+                    (
+                        2 * attempts * success * packet_times,
+                        "That needs slots, and these meters have no common clock.",
+                    ),
+                    (
+                        packet_times / (2 * math.e),
+                        "That runs the channel at its peak, where most transmissions fail.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "multiple-access/which-side",
+    "Which side of the hill?",
+    kind="concept",
+    hints=[
+        "Two attempt rates can give the same throughput. Do they give the same idle share?",
+        "A slot is idle with probability $e^{-G}$. Find $G$, and compare it with the best.",
+    ],
+)
+def which_side(dice: Dice) -> Task:
+    """
+    A great many saturated stations use slotted ALOHA, each sending in every slot with the
+    same small probability. A monitor finds that a share `idle` of the slots are empty and a
+    share `good` carry exactly one packet. The rest are collisions.
+
+    Which `advice` gives the highest throughput?
+
+    - **(a)** Make the stations send more often.
+    - **(b)** Make the stations send less often.
+    - **(c)** Change nothing: the channel is at its peak.
+    - **(d)** Nobody can tell without knowing the number of stations.
+    """
+    right = dice.pick("abc")
+    low, high = {"a": (0.3, 0.6), "b": (1.6, 2.8), "c": (1.0, 1.0)}[right]
+    attempts = dice.between(low, high, 3)
+    idle = math.exp(-attempts)
+    find_rate = "Get the attempt rate from the idle share, and see where it is on the curve."
+    return Task(
+        givens={"idle": (tidy(idle, 3), ""), "good": (tidy(attempts * idle, 3), "")},
+        answers={
+            "advice": Choice(
+                right,
+                {
+                    "a": f"Empty slots are not all waste: even the peak has many. {find_rate}",
+                    "b": f"Collisions need not mean overload: the peak has many. {find_rate}",
+                    "c": "Compare the share of good slots with the peak of slotted ALOHA.",
+                    "d": "With many stations only their total attempt rate matters, and the "
+                    "idle share reveals it.",
+                },
+            )
+        },
+    )
+
+
+@problem(
+    "multiple-access/long-cable",
+    "A long cable",
+    points=2,
+    hints=[
+        "Measure both times in packet times. A packet takes its bits over the bit rate.",
+        r"The time per success is $1 + 2d + 1/G + GdC$ packet times. Here $C$ is given.",
+    ],
+)
+def long_cable(dice: Dice) -> Task:
+    """
+    Stations share a cable of `bit_rate` megabits a second by CSMA/CD. Use the lesson's
+    four-state chain, in which all times are exponential. A transmission is exposed for a mean
+    of `exposed` microseconds. If no rival starts in that time, a packet of mean `size` bytes
+    follows. Otherwise the clash wastes a further `wasted` microseconds on average.
+
+    Find `best_rate`, the total number of attempts per millisecond that gives the highest
+    throughput, and `efficiency`, the share of time then spent in sending good packets.
+    """
+    bit_rate, size = dice.pick([10, 20, 50, 100]), dice.pick([125, 250, 500, 1000])
+    exposed = dice.whole(4, 25)
+    wasted = exposed * dice.pick([3, 4, 5])
+    packet_time = 8 * size / bit_rate
+    d, clash = exposed / packet_time, wasted / packet_time
+    dice.require(0.04 < d < 0.4)
+    best_rate = 1000 / math.sqrt(exposed * wasted)
+
+    def peak(d: float, clash: float) -> float:
+        return 1 / (1 + 2 * d + 2 * math.sqrt(d * clash))
+
+    twice_d = "You took a clash to last twice the exposed time. Here its length is given."
+    return Task(
+        givens={
+            "bit_rate": (bit_rate, "Mb/s"),
+            "exposed": (exposed, "µs"),
+            "size": (size, "bytes"),
+            "wasted": (wasted, "µs"),
+        },
+        answers={
+            "best_rate": Number(
+                best_rate,
+                "per ms",
+                mistakes=[
+                    (1 / math.sqrt(d * clash), "That is per packet time, not per millisecond."),
+                    (1000 / (exposed * math.sqrt(2)), twice_d),
+                ],
+            ),
+            "efficiency": Number(
+                peak(d, clash),
+                "fraction",
+                mistakes=[
+                    (peak(d, 2 * d), twice_d),
+                    (peak(8 * d, 8 * clash), "The size is in bytes, but the rate is in bits."),
+                    (
+                        1 / (1 + 2 * math.sqrt(d * clash)),
+                        "You left out the terms that do not depend on the attempt rate.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "multiple-access/camera-and-sensors",
+    "One camera, many sensors",
+    points=2,
+    kind="word",
+    hints=[
+        "Each station first needs as many turns as it has packets. The question is how to "
+        "divide the turns that are left, and every sensor is a station of its own.",
+        "The best spare rates are proportional to the square roots of the stations' rates. "
+        "A packet waits for one over its station's spare rate, and is then sent.",
+    ],
+)
+def camera_and_sensors(dice: Dice) -> Task:
+    """
+    A camera and `sensors` sensors pass a token at random. There are `turn_rate` turns a
+    second, of exponential length whether used or not. A turn carries one packet, if the
+    holder had one when it began. Packets come as Poisson processes: `camera_rate` a second
+    at the camera, and `sensor_rate` a second at each sensor. The chances of getting the token
+    are chosen to minimize the mean response time over all packets.
+
+    Find `camera_share`, the probability that the camera gets a given turn, and
+    `camera_response`, the mean time in milliseconds from the arrival of one of its packets
+    to the end of that packet's transmission.
+    """
+    turn_rate, sensors = dice.pick([200, 250, 400, 500]), dice.whole(4, 12)
+    camera_rate = tidy(dice.between(0.25, 0.5) * turn_rate)
+    sensor_rate = tidy(dice.between(0.08, 0.2) * turn_rate / sensors)
+    traffic = camera_rate + sensors * sensor_rate
+    spare = turn_rate - traffic
+    weight = math.sqrt(camera_rate) / (math.sqrt(camera_rate) + sensors * math.sqrt(sensor_rate))
+    lumped = math.sqrt(camera_rate) / (math.sqrt(camera_rate) + math.sqrt(sensors * sensor_rate))
+    turns = camera_rate + weight * spare
+    wait = 1000 * MM1(camera_rate, turns).mean_response
+    return Task(
+        givens={
+            "sensors": (sensors, ""),
+            "turn_rate": (turn_rate, "per s"),
+            "camera_rate": (camera_rate, "packets/s"),
+            "sensor_rate": (sensor_rate, "packets/s"),
+        },
+        answers={
+            "camera_share": Number(
+                turns / turn_rate,
+                "probability",
+                mistakes=[
+                    (camera_rate / traffic, "Shares in proportion to traffic are not the best."),
+                    (weight, "The square roots divide only the spare turns, not all of them."),
+                    (
+                        (camera_rate + lumped * spare) / turn_rate,
+                        "You merged the sensors into one station, but each has its own queue.",
+                    ),
+                ],
+            ),
+            "camera_response": Number(
+                wait + 1000 / turn_rate,
+                "ms",
+                mistakes=[
+                    (wait, "That is the wait until the packet's turn begins. It must be sent."),
+                    (
+                        wait + 1000 / turns,
+                        "That keeps the packet until the camera's next turn. It leaves when "
+                        "its own turn ends.",
+                    ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "multiple-access/slow-down",
+    "Slow down to speed up",
+    points=3,
+    kind="word",
+    hints=[
+        r"The measurement gives $1/\sqrt{\kappa b}$ at the old rate, through "
+        "`scipy.special.ndtri`. How does that quantity change with $b$?",
+        r"At the new rate, good packets leave a busy link at rate $(1-\varepsilon)^L\,b/L$.",
+    ],
+)
+def slow_down(dice: Dice) -> Task:
+    """
+    At `old_rate` kilobits a second, a radio link gets a share `old_error` of its bits wrong.
+    The noise is Gaussian, with a variance proportional to the bit rate, as in the lesson.
+    You lower the bit rate to `new_rate`. Find `new_error`, the new bit error rate.
+
+    Packets of `bits` bits arrive as a Poisson process of rate `packet_rate`. One with any
+    wrong bit is repeated at once, until it is right. Model the time of each attempt as
+    exponential, independent of whether it fails, and find `response`, the mean time in
+    milliseconds from a packet's arrival to its delivery at the new bit rate.
+    """
+    old_rate, bits = dice.pick([200, 250, 400, 500, 1000]), dice.pick([800, 1000, 1200, 1500])
+    old_error = dice.between(0.0008, 0.002)
+    new_rate = tidy(dice.between(0.65, 0.8) * old_rate)
+    margin = float(scipy.special.ndtri(old_error))
+    new_error = float(scipy.special.ndtr(margin * math.sqrt(old_rate / new_rate)))
+    attempt_rate, survival = 1000 * new_rate / bits, (1 - new_error) ** bits
+    dice.require(0.6 < survival < 0.92)
+    dice.require(new_rate * survival > old_rate * (1 - old_error) ** bits)
+    packet_rate = tidy(dice.between(0.4, 0.6) * attempt_rate * survival)
+    flawless = 1000 * MM1(packet_rate, attempt_rate).mean_response
+    link = MM1(packet_rate, attempt_rate * survival)
+    return Task(
+        givens={
+            "old_rate": (old_rate, "kb/s"),
+            "old_error": (old_error, ""),
+            "new_rate": (new_rate, "kb/s"),
+            "bits": (bits, "bits"),
+            "packet_rate": (packet_rate, "packets/s"),
+        },
+        answers={
+            "new_error": Number(
+                new_error,
+                "probability",
+                tolerance=0.02,
+                mistakes=[
+                    (
+                        old_error * new_rate / old_rate,
+                        "The variance is proportional to the bit rate. The error rate is a "
+                        "Gaussian tail, and changes much faster.",
+                    ),
+                    (
+                        float(scipy.special.ndtr(margin * old_rate / new_rate)),
+                        "You scaled the standard deviation with the bit rate, not the variance.",
+                    ),
+                    (1 - survival, "That is the chance that a whole packet fails."),
+                ],
+            ),
+            "response": Number(
+                1000 * link.mean_response,
+                "ms",
+                mistakes=[
+                    (flawless, "That ignores the repeats. One wrong bit spoils a whole packet."),
+                    (
+                        flawless / survival,
+                        "Repeats do more than stretch the delay: they raise the load.",
+                    ),
+                    (1000 * link.mean_wait, "That leaves out the packet's own attempts."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "multiple-access/backoff-delay",
+    "How long does backoff take?",
+    points=3,
+    kind="function",
+    hints=[
+        "A packet that succeeds in stage $i$ has spent time in every stage from 0 to $i$. "
+        "How much on average, and how likely is that outcome?",
+        r"Weight each stage's running total by $f^i(1-f)$. These weights do not add up to 1, "
+        "because some packets are dropped.",
+    ],
+)
+def backoff_delay(dice: Dice) -> Task:
+    """
+    A station uses binary exponential backoff. A packet's first window is `first` slots, and
+    the window doubles after each failure, but never exceeds `cap`. An attempt with window $w$
+    takes 1, 2, ..., or $w$ slots, all equally likely, counting the slot in which it is sent.
+    Each attempt fails with probability `failure`, independently, and a packet that has failed
+    `attempts` times is dropped.
+
+    Write `delivery_slots(failure, first, cap, attempts)`, which returns the mean total number
+    of slots taken by those packets that are *delivered*. It may not call `qtlib`. As a test,
+    `delivery_slots(0.5, 4, 8, 2)` is 4.
+    """
+
+    def stages(first: int, cap: float, attempts: int) -> list[float]:
+        return [(min(first * 2**i, cap) + 1) / 2 for i in range(attempts)]
+
+    def if_delivered(failure: float, means: list[float]) -> float:
+        dropped = failure ** len(means)
+        reached = [(failure**i - dropped) / (1 - dropped) for i in range(len(means))]
+        return sum(chance * mean for chance, mean in zip(reached, means, strict=True))
+
+    def delivery_slots(failure: float, first: int, cap: int, attempts: int) -> float:
+        return if_delivered(failure, stages(first, cap, attempts))
+
+    def of_all(failure: float, first: int, cap: int, attempts: int) -> float:
+        return sum(failure**i * mean for i, mean in enumerate(stages(first, cap, attempts)))
+
+    inputs = [
+        (failure, first, first * 2 ** dice.whole(1, 3), dice.whole(5, 8))
+        for failure, first in [
+            (dice.between(0.1, 0.3), 16),
+            (0.5, 8),
+            (dice.between(0.55, 0.7), 32),
+            (dice.between(0.75, 0.9), 4),
+        ]
+    ]
+    inputs.append((dice.between(0.2, 0.6), 8, 64, 1))
+    return Task(
+        givens={},
+        answers={
+            "delivery_slots": Function(
+                delivery_slots,
+                inputs,
+                mistakes=[
+                    (of_all, "That averages over all packets, the dropped ones included."),
+                    (
+                        lambda f, w, cap, n: delivery_slots(f, w, cap, n) * (1 - f**n),
+                        "Your weights add up to less than 1. Condition on delivery.",
+                    ),
+                    (
+                        lambda f, w, cap, n: if_delivered(f, stages(w, math.inf, n)),
+                        "The window stops doubling when it reaches the cap.",
+                    ),
+                    (
+                        lambda f, w, cap, n: if_delivered(f, [x - 0.5 for x in stages(w, cap, n)]),
+                        "The mean of 1, 2, ..., w is a little more than half of w.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "multiple-access/long-and-short",
+    "Long packets and short",
+    points=3,
+    kind="simulation",
+    hints=[
+        "Draw the start times and the lengths. A packet must start after all earlier ones "
+        "have ended, and end before the next one starts.",
+        "The packet just before is not the only danger: a long one from further back may "
+        "still be on the air. Keep the latest end so far.",
+    ],
+)
+def long_and_short(dice: Dice) -> Task:
+    """
+    On a pure ALOHA channel, transmissions start as a Poisson process of rate `start_rate`.
+    Each is long with probability `long_share`, independently, and then lasts `long_time`
+    milliseconds. The others last 1 ms. Any overlap destroys all the packets involved.
+
+    Simulate at least 500,000 transmissions, and estimate `surviving`, the share of all
+    transmissions that get through. Then see whether you can find the formula.
+    """
+    long_time, long_share = dice.whole(8, 16), dice.pick([0.1, 0.15, 0.2, 0.25])
+    mean = 1 - long_share + long_share * long_time
+    start_rate = tidy(1000 * dice.between(0.45, 0.8) / mean)
+    rate = start_rate / 1000
+    clear_before = math.exp(-rate * mean)  # M/G/∞ is empty
+    clear_after = (1 - long_share) * math.exp(-rate) + long_share * math.exp(-rate * long_time)
+    share = clear_before * clear_after
+    # Failures come in clumps, which makes the error up to twice that of independent trials.
+    error = 2.5 * math.sqrt(share * (1 - share) / 500_000)
+    return Task(
+        givens={
+            "start_rate": (start_rate, "per s"),
+            "long_share": (long_share, ""),
+            "long_time": (long_time, "ms"),
+        },
+        answers={
+            "surviving": Number(
+                share,
+                "fraction",
+                standard_error=error,
+                mistakes=[
+                    (
+                        clear_after**2,
+                        "You compared each packet with its two neighbours only. A long one "
+                        "from further back may still be on the air.",
+                    ),
+                    (clear_before**2, "That gives every packet the mean length."),
+                    (clear_before, "A packet that starts in silence can still be hit later."),
+                ],
+            )
+        },
+    )
+
+
+@functools.cache
+def _colliding(phones: int, slots: int) -> dict[int, float]:
+    """The law of the number of phones that collide in one frame."""
+    law: Counter[tuple[int, int]] = Counter({(0, 0): 1})  # (slots with one, slots with more)
+    for _ in range(phones):
+        before, law = law, Counter()
+        for (single, crowded), ways in before.items():
+            law[single + 1, crowded] += ways * (slots - single - crowded)
+            law[single - 1, crowded + 1] += ways * single
+            law[single, crowded] += ways * crowded
+        law = +law  # drops what cannot happen
+    totals: Counter[int] = Counter()
+    for (single, _), ways in law.items():
+        totals[phones - single] += ways
+    return {colliding: ways / slots**phones for colliding, ways in totals.items()}
+
+
+def _frames(phones: int, slots: int, everyone: bool) -> float:
+    """Mean frames until one given phone is through, or until everyone is."""
+    law = _colliding(phones, slots)
+    later = sum(
+        chance * (1 if everyone else left / phones) * _frames(left, slots, everyone)
+        for left, chance in law.items()
+        if 0 < left < phones
+    )
+    return (1 + later) / (1 - law.get(phones, 0))
+
+
+@problem(
+    "multiple-access/latecomers",
+    "Latecomers",
+    points=3,
+    level="challenge",
+    hints=[
+        "Condition on the first frame. If $j$ of the early phones collide in it, a given one "
+        "is among them with probability $j$ over their number.",
+        "From the second frame on, it is the lesson's problem, with $j$ phones plus the "
+        "latecomers. You need the attempts of a typical phone there, not of the unluckiest.",
+    ],
+)
+def latecomers(dice: Dice) -> Task:
+    """
+    A random-access channel has `slots` slots in each frame, and a frame lasts `frame_time`
+    milliseconds. In every frame, each phone that is trying picks a slot at random. It is
+    through if no other picks that slot, and otherwise tries again in the next frame.
+    In the first frame `early` phones start trying, and in the second `late` more join them.
+    Nobody else comes.
+
+    Find `extra_delay`, the mean delay in milliseconds that collisions cause to one given
+    early phone: the mean number of its *re*transmissions, times the length of a frame.
+    """
+    slots, frame_time = dice.whole(3, 6), dice.pick([2, 4, 5, 10, 20])
+    early, late = dice.pick([(2, 1), (2, 2), (2, 3), (3, 1), (3, 2), (4, 1)])
+
+    def delay(joining: int, everyone: bool) -> float:
+        return frame_time * sum(
+            chance * left / early * _frames(left + joining, slots, everyone)
+            for left, chance in _colliding(early, slots).items()
+            if left
+        )
+
+    answer = delay(late, everyone=False)
+    return Task(
+        givens={
+            "slots": (slots, ""),
+            "frame_time": (frame_time, "ms"),
+            "early": (early, "phones"),
+            "late": (late, "phones"),
+        },
+        answers={
+            "extra_delay": Number(
+                answer,
+                "ms",
+                mistakes=[
+                    (
+                        delay(late, everyone=True),
+                        "You counted frames until every phone is through. Ours may be done sooner.",
+                    ),
+                    (delay(0, everyone=False), "That leaves out the latecomers."),
+                    (answer + frame_time, "The first attempt is not a retransmission."),
+                    (
+                        frame_time * (_frames(early + late, slots, everyone=False) - 1),
+                        "The latecomers are not there in the first frame.",
+                    ),
+                ],
+            )
+        },
+    )
