@@ -1,0 +1,566 @@
+"""Nine problems on one server with any law of service: moments, absences, buffers and tails."""
+
+import math
+
+import numpy as np
+import scipy
+
+from qtlib import MG1, MM1, Deterministic, Exponential, MG1Setup, Mixture, Uniform
+from qtlib.arguments import Array
+from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
+
+NUMBER = 14
+TITLE = "The M/G/1 queue"
+
+
+def _mean_wait(rate: float, mean: float, mean_square: float) -> float:
+    """The Pollaczek–Khinchine formula, for moments that may be mistaken ones."""
+    return rate * mean_square / (2 * (1 - rate * mean))
+
+
+@problem(
+    "mg1/parcel-counter",
+    "The parcel counter",
+    points=2,
+    level="warm-up",
+    hints=[
+        r"Work in minutes. The second moment is $E[S^2] = \mathrm{Var}[S] + E[S]^2$.",
+        r"$E[W] = \lambda E[S^2]/(2(1-\rho))$. For the number present, apply Little's law to "
+        "the wait and the service together.",
+    ],
+)
+def parcel_counter(dice: Dice) -> Task:
+    """
+    Customers come to a parcel counter as a Poisson process, `arrival_rate` of them an hour,
+    and one clerk serves them in turn. Service times are independent, with mean
+    `mean_service` minutes and standard deviation `deviation` minutes.
+
+    Find `wait`, the mean time in minutes before a customer's service starts, and `present`,
+    the mean number of customers at the counter, counting the one being served.
+    """
+    mean = dice.pick([2, 3, 4, 5, 6])
+    deviation = tidy(mean * dice.pick([0.4, 0.5, 0.6, 1.5, 1.8, 2]))
+    arrival_rate = tidy(dice.between(0.55, 0.85) * 60 / mean)
+    rate = arrival_rate / 60
+    wait, as_mm1 = _mean_wait(rate, mean, deviation**2 + mean**2), MM1(rate, 1 / mean)
+    exponential = "That is M/M/1, in which the standard deviation equals the mean."
+    return Task(
+        givens={
+            "arrival_rate": (arrival_rate, "per h"),
+            "mean_service": (mean, "min"),
+            "deviation": (deviation, "min"),
+        },
+        answers={
+            "wait": Number(
+                wait,
+                "min",
+                mistakes=[
+                    (
+                        _mean_wait(rate, mean, deviation**2),
+                        "You used the variance where the formula needs the second moment.",
+                    ),
+                    (as_mm1.mean_wait, exponential),
+                    (wait + mean, "That includes the customer's own service."),
+                    (
+                        as_mm1.mean_wait * (1 + deviation / mean) / 2,
+                        "The coefficient of variation must be squared.",
+                    ),
+                ],
+            ),
+            "present": Number(
+                rate * (wait + mean),
+                "customers",
+                mistakes=[
+                    (rate * wait, "That counts only those who are waiting."),
+                    (rate * wait + 1, "Somebody is being served only while the clerk is busy."),
+                    (as_mm1.mean_number, exponential),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "mg1/hare-or-tortoise",
+    "The hare and the tortoise",
+    kind="concept",
+    hints=[
+        "A mean wait is a product of three factors. The tortoise is worse in two of them and "
+        "better in one.",
+        r"Work out $\frac{1 + C_S^2}{2}\,\frac{\rho}{1-\rho}\,E[S]$ for each, with its own "
+        "load. Then add each one's mean service time.",
+    ],
+)
+def hare_or_tortoise(dice: Dice) -> Task:
+    """
+    Either of two programs could serve a Poisson stream of requests, one at a time in order
+    of arrival. The *hare* would run at load `load`, and its service times have squared
+    coefficient of variation `scv`. The *tortoise* always takes the same time, which is
+    `slowdown` times the hare's mean. What is the `verdict`?
+
+    - **(a)** The hare has the shorter mean wait and the shorter mean response time.
+    - **(b)** The tortoise has the shorter mean wait and the shorter mean response time.
+    - **(c)** The tortoise has the shorter mean wait, and the hare the shorter mean response time.
+    - **(d)** The hare has the shorter mean wait, and the tortoise the shorter mean response time.
+    """
+    right = dice.pick("abc")
+    # Try several settings for the chosen letter, since (c) holds only in a narrow band.
+    for _ in range(100):
+        load, scv = dice.pick([0.2, 0.3, 0.4, 0.5, 0.6]), dice.pick([0.5, 1, 1.5, 2, 3, 4])
+        slowdown = dice.pick([1.1, 1.2, 1.3, 1.4, 1.5])
+        hare, tortoise = _mean_wait(load, 1, 1 + scv), _mean_wait(load, slowdown, slowdown**2)
+        ratios = tortoise / hare, (tortoise + slowdown) / (hare + 1)
+        winner = "a" if ratios[0] > 1 else "b" if ratios[1] < 1 else "c"
+        if found := winner == right and all(abs(ratio - 1) > 0.05 for ratio in ratios):
+            break
+    dice.require(found)
+    higher_load = "A slower server also has a higher load: work out each wait with its own."
+    add_service = "A response is a wait plus a service. Compare the sums as well as the waits."
+    return Task(
+        givens={"load": (load, ""), "scv": (scv, ""), "slowdown": (slowdown, "")},
+        answers={
+            "verdict": Choice(
+                right,
+                {
+                    "a": "Speed is not everything: the wait is in proportion to 1 + SCV too.",
+                    "b": higher_load if right == "a" else add_service,
+                    "c": higher_load if right == "a" else add_service,
+                    "d": "The hare's mean service is shorter. If its wait is too, so is their sum.",
+                },
+            )
+        },
+    )
+
+
+@problem(
+    "mg1/shared-database",
+    "Stuck behind the reports",
+    points=2,
+    kind="word",
+    hints=[
+        "Merge the streams. A request is of each kind with a probability in proportion to "
+        "that kind's arrival rate.",
+        "Average the two second moments with those weights. Both kinds have the same mean "
+        "wait, but each has its own service time.",
+    ],
+)
+def shared_database(dice: Dice) -> Task:
+    """
+    A database handles one request at a time, in order of arrival. Look-ups come at random,
+    `lookup_rate` a second, and take exactly `lookup_time` milliseconds each. Reports come at
+    random too, independently, `report_rate` a second, and take an exponential time with mean
+    `report_time` milliseconds.
+
+    Find `lookup_response`, the mean time in milliseconds from the arrival of a look-up to
+    its answer.
+    """
+    lookup_time, report_time = dice.pick([2, 4, 5, 8]), dice.pick([25, 30, 40, 50, 60])
+    lookup_rate = tidy(dice.between(0.25, 0.45) * 1000 / lookup_time)
+    report_rate = tidy(dice.between(0.15, 0.3) * 1000 / report_time)
+    rate, share = (lookup_rate + report_rate) / 1000, report_rate / (lookup_rate + report_rate)
+    lookup = Deterministic(lookup_time)
+    service = Mixture([1 - share, share], [lookup, Exponential(1 / report_time)])
+    database, mean = MG1(rate, service), service.mean
+    no_spread = (1 - share) * lookup_time**2 + share * report_time**2
+    return Task(
+        givens={
+            "lookup_rate": (lookup_rate, "per s"),
+            "lookup_time": (lookup_time, "ms"),
+            "report_rate": (report_rate, "per s"),
+            "report_time": (report_time, "ms"),
+        },
+        answers={
+            "lookup_response": Number(
+                database.mean_wait + lookup_time,
+                "ms",
+                mistakes=[
+                    (database.mean_wait, "That is the wait alone. Add the look-up itself."),
+                    (
+                        database.mean_response,
+                        "That is the mean over all requests. A look-up has its own service time.",
+                    ),
+                    (
+                        MG1(lookup_rate / 1000, lookup).mean_response,
+                        "That leaves out the reports, which stand in the same queue.",
+                    ),
+                    (
+                        _mean_wait(rate, mean, no_spread) + lookup_time,
+                        "Reports vary in length: their second moment is not their squared mean.",
+                    ),
+                    (
+                        _mean_wait(rate, mean, share * report_time**2 + mean**2) + lookup_time,
+                        "You averaged the variances, which misses the difference between the "
+                        "two kinds. Average the second moments.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "mg1/weighbridge",
+    "How many lorries?",
+    points=2,
+    kind="word",
+    hints=[
+        "A lorry holds the bridge for both steps, so its service time is their sum. Means add, "
+        r"and so do independent variances. A uniform law of width $w$ has variance $w^2/12$.",
+        r"Put $\rho = \lambda E[S]$ into the formula for the mean wait, and solve for $\lambda$.",
+    ],
+)
+def weighbridge(dice: Dice) -> Task:
+    """
+    Lorries from many independent firms come at random to a quarry's one weighbridge, and
+    queue in order. Weighing takes exactly `weighing` minutes. The lorry then stays on the
+    bridge while its papers are checked, for an independent time that is uniform between 0
+    and `longest_check` minutes.
+
+    Find `most_lorries`, the highest arrival rate, in lorries an hour, at which the mean wait
+    to get onto the bridge is at most `target` minutes. Do not round it to a whole number.
+    """
+    weighing, longest = dice.pick([1, 1.5, 2, 2.5, 3]), dice.whole(4, 10)
+    target, check = dice.whole(2, 8), Uniform(0, longest)
+    service = Uniform(weighing, weighing + longest)
+
+    def hourly(mean_square: float) -> float:
+        return 60 * 2 * target / (mean_square + 2 * target * service.mean)
+
+    return Task(
+        givens={
+            "weighing": (weighing, "min"),
+            "longest_check": (longest, "min"),
+            "target": (target, "min"),
+        },
+        answers={
+            "most_lorries": Number(
+                hourly(service.moment(2)),
+                "per h",
+                mistakes=[
+                    (
+                        hourly(weighing**2 + check.moment(2)),
+                        "Second moments do not add: the square of a sum has a cross term.",
+                    ),
+                    (hourly(2 * service.mean**2), "That is for exponential service times."),
+                    (hourly(service.mean**2), "That is for constant service, but checks vary."),
+                    (60 / service.mean, "That is load 1, at which the wait has no limit."),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "mg1/after-the-outage",
+    "Catching up",
+    points=2,
+    kind="word",
+    hints=[
+        "How much work, in minutes, is waiting on average when the server comes back?",
+        r"Work $x$ takes $x/(1-\rho)$ to clear, as more keeps coming. The server is busy for "
+        "all that time, and each message takes a mean service time.",
+    ],
+)
+def after_the_outage(dice: Dice) -> Task:
+    """
+    Messages reach a mail scanner as a Poisson process, `message_rate` a minute. It scans one
+    at a time, for independent times with mean `scan_time` seconds and standard deviation
+    `scan_deviation` seconds. At a moment when it is empty, it is shut down for exactly
+    `outage` minutes. Messages keep coming, and all of them are kept.
+
+    Find `catch_up`, the mean time in minutes from the restart until the scanner is first
+    empty again, and `scanned`, the mean number of messages that it scans in that time.
+    """
+    scan_time, outage = dice.pick([0.5, 0.8, 1.2, 1.5, 2]), dice.pick([10, 15, 20, 30, 45])
+    message_rate = tidy(dice.between(0.6, 0.88) * 60 / scan_time)
+    load, backlog = message_rate * scan_time / 60, message_rate * outage
+    # Each message of the backlog founds one busy period, whose mean is the same for any law.
+    catch_up = backlog * MM1(message_rate, 60 / scan_time).mean_busy_period
+    keep_coming = "That is the backlog alone. More messages arrive while it is being cleared."
+    return Task(
+        givens={
+            "message_rate": (message_rate, "per min"),
+            "scan_time": (scan_time, "s"),
+            "scan_deviation": (tidy(scan_time * dice.pick([2, 3, 4])), "s"),
+            "outage": (outage, "min"),
+        },
+        answers={
+            "catch_up": Number(
+                catch_up,
+                "min",
+                mistakes=[
+                    (load * outage, keep_coming),
+                    (
+                        catch_up + outage,
+                        "That counts from the shutdown, or takes each minute of the outage to "
+                        "bring a whole minute of work.",
+                    ),
+                    (
+                        load * outage * (1 + load),
+                        "That stops after two generations. The second has children too.",
+                    ),
+                ],
+            ),
+            "scanned": Number(
+                backlog / (1 - load),
+                "messages",
+                mistakes=[
+                    (backlog, keep_coming),
+                    (message_rate * catch_up, "That leaves out those that came in the outage."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "mg1/cold-start",
+    "A cold start",
+    points=2,
+    kind="word",
+    hints=[
+        "Does the worker come back by itself, or only when a job calls it? That decides "
+        "between vacations and setup.",
+        r"The time not spent on jobs is a share $1-\rho$. It is made of spells, each a time "
+        r"switched off, of mean $1/\lambda$, and then one start-up.",
+    ],
+)
+def cold_start(dice: Dice) -> Task:
+    """
+    A cloud worker gets jobs as a Poisson process, `job_rate` a minute, and runs them in order,
+    for exactly `job_time` seconds each. The moment that it has nothing to do, it is switched
+    off. The next job to arrive switches it on, and it then needs exactly `start_time` seconds
+    to start up before it can run anything.
+
+    Find `cold_wait`, the mean time in seconds from a job's arrival until it begins to run,
+    over all jobs, and `switched_off`, the share of time that the worker is off. Starting up
+    counts as on.
+    """
+    job_time, start_time = dice.pick([2, 3, 4, 5, 6]), dice.pick([8, 10, 12, 15, 20])
+    job_rate = tidy(dice.between(0.3, 0.7) * 60 / job_time)
+    rate, job = job_rate / 60, Deterministic(job_time)
+    warm, cold = MG1(rate, job), MG1Setup(rate, job, Deterministic(start_time))
+    spare = 1 - warm.utilization
+    off = spare / (1 + rate * start_time)
+    return Task(
+        givens={
+            "job_rate": (job_rate, "per min"),
+            "job_time": (job_time, "s"),
+            "start_time": (start_time, "s"),
+        },
+        answers={
+            "cold_wait": Number(
+                cold.mean_wait,
+                "s",
+                mistakes=[
+                    (warm.mean_wait, "That is the wait if the worker were always ready."),
+                    (
+                        warm.mean_wait + start_time / 2,
+                        "That is for vacations. Here the first job sits through a whole start-up.",
+                    ),
+                    (
+                        warm.mean_wait + start_time,
+                        "A job that comes during a start-up waits for only the rest of it.",
+                    ),
+                    (cold.mean_wait - warm.mean_wait, "That is only what the start-ups add."),
+                ],
+            ),
+            "switched_off": Number(
+                off,
+                "fraction",
+                mistakes=[
+                    (spare, "That is all the time not spent on jobs, start-ups included."),
+                    (spare - off, "That is the share of time spent starting up."),
+                ],
+            ),
+        },
+    )
+
+
+def _left_behind(load: float, capacity: int) -> Array:
+    """The law of the number that a departure leaves behind in M/D/1/K."""
+    more_than, law = scipy.special.pdtrc(np.arange(capacity), load), np.ones(capacity)
+    for n in range(1, capacity):
+        law[n] = (more_than[n - 1] + law[1:n] @ more_than[n - 1 : 0 : -1]) * math.exp(load)
+    return law / law.sum()
+
+
+@problem(
+    "mg1/cell-buffer",
+    "A buffer for equal packets",
+    points=3,
+    kind="function",
+    hints=[
+        "With constant service, the number $Y$ of arrivals during a service is Poisson with "
+        "mean `load`. A departure leaves between 0 and `capacity` − 1 behind.",
+        r"Set $d_0 = 1$, get the others from the cut equations, and scale them to add up to 1. "
+        r"Then $P_B = 1 - 1/(d_0 + \rho)$.",
+    ],
+)
+def cell_buffer(dice: Dice) -> Task:
+    r"""
+    Packets reach a switch port as a Poisson process, and each takes the same time $D$ to
+    send. The port holds `capacity` packets, counting the one being sent, and any more are
+    lost. The offered `load`, $\lambda D$, may be above 1, and `capacity` may be as low as 1.
+
+    Write `share_lost(load, capacity)`, which returns the share of packets that are lost. It
+    is tried on inputs that you have not seen. Of `qtlib` it may use only `DTMC`. As a test,
+    `share_lost(1.0, 2)` is 0.269.
+    """
+
+    def share_lost(load: float, capacity: int) -> float:
+        return 1 - 1 / (_left_behind(load, capacity)[0] + load)
+
+    inputs = [(dice.between(0.6, 0.95), dice.whole(3, 9)) for _ in range(3)]
+    inputs += [(dice.between(1.1, 1.5), dice.whole(3, 6)), (dice.between(0.3, 0.9), 1)]
+    return Task(
+        givens={},
+        answers={
+            "share_lost": Function(
+                share_lost,
+                inputs,
+                unit="fraction",
+                allowed=["DTMC"],
+                mistakes=[
+                    (
+                        lambda load, capacity: _left_behind(load, capacity)[-1],
+                        "That is the share of departures that leave one place free. No departure "
+                        "sees a full system: convert to shares of time.",
+                    ),
+                    (
+                        lambda load, capacity: share_lost(load, capacity + 1),
+                        "One place too many. A departure leaves at most capacity − 1 behind.",
+                    ),
+                    (
+                        lambda load, capacity: (1 - load) / (load**-capacity - load),
+                        "That is the loss with exponential service. Here it is constant.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "mg1/night-porter",
+    "The night porter",
+    points=3,
+    kind="simulation",
+    hints=[
+        "The rounds are vacations. `qt.simulate` takes a `qt.MG1Vacations`, and the run has a "
+        "`wait_cdf`, whose result has a `value`.",
+        "In your own loop, keep the time at which the porter is next free at the desk. While "
+        "that is earlier than the next guest's arrival, add one round to it.",
+    ],
+)
+def night_porter(dice: Dice) -> Task:
+    """
+    Guests come to a hotel desk as a Poisson process, `guest_rate` an hour. The porter serves
+    them in order, for exponential times of mean `desk_time` minutes. Whenever nobody is at
+    the desk, he walks a round of the building, which takes exactly `round_time` minutes, and
+    if he comes back to an empty desk he sets off again at once.
+
+    Simulate at least 300,000 guests, with your own loop or with `qt.simulate`, and estimate
+    `long_wait`, the share of guests who wait more than `limit` minutes before being served.
+    """
+    desk_time, round_time = dice.pick([2, 2.5, 3, 4]), dice.pick([8, 10, 12, 15])
+    guest_rate = tidy(dice.between(0.4, 0.6) * 60 / desk_time)
+    limit = round_time + dice.whole(0, 3)
+    load = guest_rate * desk_time / 60
+    spare_rate = (1 - load) / desk_time
+    # The wait is that of M/M/1 plus an independent, uniform part of a round.
+    no_rounds = load * math.exp(-spare_rate * limit)
+    share = no_rounds * math.expm1(spare_rate * round_time) / (spare_rate * round_time)
+    dice.require(share > 0.08)
+    # Long waits come in runs, which multiplies the variance by less than this.
+    inflation = 4 / (1 - load) ** 2
+    return Task(
+        givens={
+            "guest_rate": (guest_rate, "per h"),
+            "desk_time": (desk_time, "min"),
+            "round_time": (round_time, "min"),
+            "limit": (limit, "min"),
+        },
+        answers={
+            "long_wait": Number(
+                share,
+                "fraction",
+                standard_error=math.sqrt(inflation * share * (1 - share) / 300_000),
+                mistakes=[
+                    (no_rounds, "That is the share if the porter never left the desk."),
+                    (1 - share, "That is the share who are served within the limit."),
+                    (share / load, "That counts the service too. The question is about the wait."),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "mg1/time-limit",
+    "Taming the tail",
+    points=3,
+    level="challenge",
+    kind="word",
+    hints=[
+        "The service time is the smaller of the job's need and the limit. So its law is Pareto "
+        "below the limit, with all the remaining probability *at* the limit.",
+        r"With limit $m$, $E[S^k] = \int_\beta^m t^k\,\alpha\beta^\alpha t^{-\alpha-1}\,dt + "
+        r"m^k(\beta/m)^\alpha$. You need $k = 1$, 2 and 3.",
+    ],
+)
+def time_limit(dice: Dice) -> Task:
+    r"""
+    Jobs reach a computer as a Poisson process, `submit_rate` an hour, and run one at a time
+    in order. The time that a job needs is Pareto: it exceeds $t \ge \beta$ with probability
+    $(\beta/t)^\alpha$, where $\alpha$ is `shape` and $\beta$ is `shortest` minutes. Since
+    $\alpha < 2$, the mean wait is infinite. So the operator sets a limit: a job that has run
+    for `cutoff` minutes is stopped there and then, and does not come back.
+
+    With the limit in force, find `capped_wait`, the mean wait in minutes before a job starts,
+    and `wait_deviation`, the standard deviation of that wait in minutes.
+    """
+    shape, shortest = dice.pick([1.2, 1.3, 1.4, 1.5, 1.6, 1.7]), dice.pick([1, 2, 3])
+    cutoff = shortest * dice.pick([30, 40, 60, 80, 120])
+    submit_rate = tidy(dice.between(0.55, 0.8) * 60 * (shape - 1) / (shape * shortest))
+    rate, stopped, powers = submit_rate / 60, (shortest / cutoff) ** shape, np.arange(1, 4)
+    finished = shape * (cutoff**powers * stopped - shortest**powers) / (powers - shape)
+    moments = finished + cutoff**powers * stopped
+
+    def wait_and_deviation(first: float, second: float, third: float) -> tuple[float, float]:
+        mean = _mean_wait(rate, first, second)
+        return mean, math.sqrt(mean**2 + rate * third / (3 * (1 - rate * first)))
+
+    wait, deviation = wait_and_deviation(*moments)
+    wait_without, deviation_without = wait_and_deviation(*finished)
+    left_out = "You left out the jobs that are stopped. Each holds the computer until the limit."
+    return Task(
+        givens={
+            "submit_rate": (submit_rate, "per h"),
+            "shape": (shape, ""),
+            "shortest": (shortest, "min"),
+            "cutoff": (cutoff, "min"),
+        },
+        answers={
+            "capped_wait": Number(
+                wait,
+                "min",
+                mistakes=[
+                    (wait_without, left_out),
+                    (
+                        _mean_wait(rate, shape * shortest / (shape - 1), moments[1]),
+                        "The limit lowers the mean service time too, and with it the load.",
+                    ),
+                ],
+            ),
+            "wait_deviation": Number(
+                deviation,
+                "min",
+                mistakes=[
+                    (deviation_without, left_out),
+                    (deviation**2, "That is the variance. Take its square root."),
+                    (wait, "That is the mean. The wait is not exponential, so the two differ."),
+                ],
+            ),
+        },
+    )
