@@ -50,7 +50,7 @@ def grade_upload(root: Path) -> dict[str, Any]:
         (marks,) = mark_all(readable, executor, spool).values()
     if isinstance(marks, GraderError):
         raise marks
-    return _results(key, marks, shown)
+    return _results(key, marks, readable[0].student, shown)
 
 
 def _refusal(causes: list[str]) -> dict[str, Any]:
@@ -59,17 +59,16 @@ def _refusal(causes: list[str]) -> dict[str, Any]:
     return {"score": 0, "output": text, "output_format": "text", "visibility": "visible"}
 
 
-def _results(key: Key, marks: Marks, shown: list[str]) -> dict[str, Any]:
-    lines = [f"Graded on the numbers of the student id {marks.student}."]
-    if not marks.student:
-        lines = ["STUDENT_ID is empty. Fill it in, run all cells, and upload again."]
-    ids = {*shown, *(marked.student for marked in marks.problems.values())}
-    if others := sorted(ids - {marks.student, ""}):
+def _results(key: Key, marks: Marks, typed: str, shown: list[str]) -> dict[str, Any]:
+    # Nothing that the student's code said is shown at once: it has seen the hidden inputs.
+    lines = [f"Received, with the student id {typed}."]
+    if not typed:
+        lines = ["Type your id into STUDENT_ID, run all cells, and upload again."]
+    if others := [other for other in shown if other != typed]:
         lines.append(
-            f"The notebook also shows the numbers of {', '.join(others)}. Run all cells "
-            "with your own id, rework any answer that you typed, and upload again."
+            f"The notebook shows the numbers of {', '.join(others)}. Run all cells with "
+            "your own id, rework any answer that you typed, and upload again."
         )
-    # Nothing that the student's code said is shown early: it has seen the hidden inputs.
     tests = [_test(key, name, marked) for name, marked in marks.problems.items()]
     if marks.troubles:
         tests[0]["output"] += "\n" + "\n".join(marks.troubles)
@@ -87,7 +86,7 @@ def _test(key: Key, name: str, marked: Marked) -> dict[str, Any]:
         "name": problem.title,
         "score": round(problem.points * marked.credit, 4),
         "max_score": round(problem.points * (1 - len(by_hand) / len(problem.forms)), 4),
-        "output": "\n".join([*lines, *marked.troubles]),
+        "output": "\n".join([*lines, *marked.troubles, f"Numbers of the id: {marked.student}"]),
         "output_format": "text",
         "visibility": "after_published",
     }

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
@@ -86,7 +87,7 @@ def mark_all(
 def _prepare(executor: Executor, submissions: list[Submission]) -> None:
     """Set the sandbox up, and try it before any student's grade depends on it."""
     sources = (step["source"] for s in submissions for step in s.layout().steps)
-    simulates = any("simulate(" in source or "compare(" in source for source in sources)
+    simulates = any(re.search(r"\b(simulate|compare)\b", source) for source in sources)
     stage_library(executor.sandbox.library, simulates)
     try:
         executor.run(Layout([], {}, []), dict.fromkeys(executor.key.problems, ""))

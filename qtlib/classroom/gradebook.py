@@ -21,6 +21,11 @@ def _is_canvas(headings: list[str]) -> bool:
     return "id" in headings and bool({"student", "lastname"} & set(headings))
 
 
+def _whole(text: str) -> str:
+    """An id that a program has saved as 101.0 is 101."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", text)
+
+
 def _is_header(headings: list[str], following: list[str]) -> bool:
     if _is_canvas(headings) or "identifier" in headings:
         return True
@@ -51,7 +56,7 @@ class Gradebook:
         users: dict[str, int] = {}
         for line, cells in self.sheet.rows.items():
             if self.system == "Canvas":
-                user = self._cell(line, "id")
+                user = _whole(self._cell(line, "id"))
             else:
                 text = self.sheet.cell(line, self.sheet.column("identifier") or 0)
                 user = found[1] if (found := _PARTICIPANT.fullmatch(text)) else ""
@@ -105,7 +110,7 @@ class Gradebook:
         lines: dict[str, set[int]] = defaultdict(set)
         for line in self.users.values():
             email = self._cell(line, "email address", "email")
-            ids = [email, *(self._cell(line, name) for name in TYPED_IDS)]
+            ids = [email, *(_whole(self._cell(line, name)) for name in TYPED_IDS)]
             for text in [*ids, *(text.partition("@")[0] for text in ids)]:
                 lines[normalize_id(text)].add(line)
         # The LMS's own numbers come last, as one may equal somebody else's student id.

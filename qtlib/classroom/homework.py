@@ -87,7 +87,7 @@ def _settings(path: Path) -> dict[str, Any]:
     if file.guessed:
         raise ValueError("its accented letters cannot be read for certain: save it as UTF-8")
     try:
-        settings = tomllib.loads(re.sub(r"\r+\n?", "\n", file.text))
+        settings = tomllib.loads(re.sub(r"\r+\n?", "\n", file.text).replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
         raise ValueError(f"this is not valid TOML: {error}") from None
     for name, value in settings.items():

@@ -61,7 +61,7 @@ class Marks:
             name: Marked(**m | {"parts": {k: Part(**v) for k, v in m["parts"].items()}})
             for name, m in data["problems"].items()
         }
-        return cls(**data | {"problems": problems})
+        return cls(data["student"], problems, data["troubles"], data["doubts"])
 
 
 def mark(submission: Submission, executor: Executor, earlier_ids: Collection[str]) -> Marks:

@@ -73,15 +73,21 @@ class Overrides:
     def apply(self, rows: Sequence[Row]) -> Iterator[str]:
         """Put the instructor's word into the rows, and yield a warning where it fits none."""
         by_file = {row.file: row for row in rows}
+        comments = "".join(entry["comment"] for entry in self.entries.values())
+        if self.sheet and self.sheet.file.guessed and not comments.isascii():
+            yield (
+                f"{self.path.name} was read as {self.sheet.file.encoding}, which is a guess. If "
+                "your comments look garbled on the pages, save it as CSV UTF-8."
+            )
         settled: dict[tuple[str, str], int] = {}
         for line, entry in self.entries.items():
             item, where = entry["item"], f"{self.path.name}, line {line},"
             is_filled = bool(entry["mark"] or entry["comment"])
-            row = by_file.get(entry["file"]) or _find(entry, rows)
+            row = by_file.get(entry["file"]) or self._find(entry, rows)
             if row is None:
                 if is_filled:
                     yield f"{where} fits no one submission, so it is not applied."
-            elif not _same_words(entry["answer"], _written(row).get(item)):
+            elif entry["answer"] and not self._has_words(row, entry):
                 if is_filled:
                     yield f"{where} is about an earlier answer, so it is not applied."
             else:
@@ -90,6 +96,27 @@ class Overrides:
                 if self.entries[first]["mark"] != entry["mark"]:
                     raise ValueError(f"{self.path}: lines {first} and {line} disagree")
                 self._apply(entry, row)
+
+    def _find(self, entry: dict[str, str], rows: Sequence[Row]) -> Row | None:
+        """Find a row by its student, or by a file name that a spreadsheet has altered."""
+        student = normalize_id(entry["student"].removeprefix("'"))
+        found = [row for row in rows if student and normalize_id(row.student) == student]
+        if entry["file"]:
+            # A mark follows its words into a new upload. Nothing else follows a student there.
+            same_words = [row for row in found if entry["answer"] and self._has_words(row, entry)]
+            found = [row for row in rows if self._is_same(entry["file"], row.file)] or same_words
+        return found[0] if len(found) == 1 else None
+
+    def _has_words(self, row: Row, entry: dict[str, str]) -> bool:
+        return self._is_same(entry["answer"], _written(row).get(entry["item"], ""))
+
+    def _is_same(self, saved: str, original: str) -> bool:
+        """Could a spreadsheet have turned `original` into `saved`?"""
+        texts = [_bare(saved), _bare(original)]
+        if "?" in saved or (self.sheet and self.sheet.file.guessed):
+            # A legacy encoding garbles letters, or puts a ? for those that it lacks.
+            texts = [re.sub(r"[^\x00-\x3e\x40-\x7f]", "", text) for text in texts]
+        return texts[0].lower() == texts[1].lower()
 
     def _apply(self, entry: dict[str, str], row: Row) -> None:
         item, mark = entry["item"], entry["mark"].lower()
@@ -144,26 +171,6 @@ def _written(row: Row) -> dict[str, str]:
     }
 
 
-def _find(entry: dict[str, str], rows: Sequence[Row]) -> Row | None:
-    """Find a row by its student, or by a file name that a spreadsheet has altered."""
-    student = normalize_id(entry["student"].removeprefix("'"))
-    same_id = [row for row in rows if student and normalize_id(row.student) == student]
-    if not entry["file"]:
-        return same_id[0] if len(same_id) == 1 else None
-    same_file = [row for row in rows if _skeleton(row.file) == _skeleton(entry["file"])]
-    # A mark follows its words into a new upload. Nothing else follows a student there.
-    same_words = [
-        row
-        for row in same_id
-        if entry["answer"] and _same_words(entry["answer"], _written(row).get(entry["item"], ""))
-    ]
-    return next((found[0] for found in (same_file, same_words) if len(found) == 1), None)
-
-
-def _same_words(listed: str, answer: str | None) -> bool:
-    return not listed or answer is None or _skeleton(listed) == _skeleton(answer)
-
-
-def _skeleton(text: str) -> str:
-    """What is left of a text after any spreadsheet has saved it in any encoding."""
-    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFC", text).lower())
+def _bare(text: str) -> str:
+    """A text without what a spreadsheet adds or trims: blanks, and the ' before a formula."""
+    return re.sub(r"[\s']", "", unicodedata.normalize("NFC", text))

@@ -44,11 +44,13 @@ def read_figure(text: str) -> float | None:
     >>> read_figure(" 1,5 "), read_figure("1,000.00"), read_figure("EX")
     (1.5, 1000.0, None)
     """
-    text = "".join(unicodedata.normalize("NFKC", text).split())
+    text = unicodedata.normalize("NFKC", text).strip()
     if "," in text and "." in text:
         text = text.replace(min(",.", key=text.rindex), "")
     text = text.replace(",", ".")
-    return float(text) if re.fullmatch(r"[0-9]+\.?[0-9]*|\.[0-9]+", text) else None
+    return (
+        float(text) if re.fullmatch(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?\d\d?)?", text) else None
+    )
 
 
 def as_text(cell: str) -> str:

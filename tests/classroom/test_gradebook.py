@@ -76,6 +76,12 @@ def test_the_lms_outranks_a_classmates_id(course, tmp_path):
     assert "Öst, Bo (was 2)" in news and "that of Müller" in rows[0].flags[0]
 
 
+def test_numbers_as_other_programs_write_them(course, tmp_path):
+    text = "Student,ID,HW (1)\nPoints Possible,,1.500E+01\nA,11.0,{}\n"
+    filled, _ = fill(course, tmp_path, text.format("").encode(), canvas_rows(course))
+    assert filled.decode() == text.format("7.5")
+
+
 def test_short_rows_quotes_and_split_names(course, tmp_path):
     text = 'LastName,FirstName,ID,Section,Lab (7)\nA,B,11{}\n"C","D","12","x","{}"\n'
     filled, _ = fill(course, tmp_path, text.format("", "").encode(), canvas_rows(course))

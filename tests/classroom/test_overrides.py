@@ -63,6 +63,13 @@ def test_a_mark_follows_its_words_and_no_others(essay, tmp_path):
     assert read_csv(path)[1]["answer"] == "Something else."
 
 
+def test_names_and_answers_in_other_scripts_are_told_apart(essay, tmp_path):
+    path = tmp_path / "overrides.csv"
+    path.write_text(HEADER + "王.ipynb,,total,1\n李.ipynb,,t/essay:why,5,5,,方差", encoding="utf-8")
+    row = essay.row("李.ipynb", "li", words="不知道")
+    assert len(settle(essay, path, row)) == 2 and row.score == 8
+
+
 @pytest.mark.parametrize(
     ("lines", "score"),
     [

@@ -44,7 +44,8 @@ class Runner(session.Session):
         self.before: dict[str, Any] = {}  # the values of its answers before this step
 
     def tell(self, **event: Any) -> None:
-        print(json.dumps(event), file=self.channel, flush=True)
+        self.channel.write(f"{json.dumps(event)}\n")
+        self.channel.flush()
 
     def stop(self, cause: str) -> None:
         self.tell(stop=cause)
