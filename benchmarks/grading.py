@@ -13,6 +13,7 @@ import csv
 import ctypes
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -36,14 +37,17 @@ SOLUTIONS = {c.metadata.qtlib.problem: c.source for c in SHEET.cells if "answer"
 
 
 def measure(folder: Path, *commands: list[str]) -> tuple[float, float, float]:
-    """Return wall seconds, CPU seconds, and the peak MB of the largest process."""
+    """Return wall seconds, CPU seconds, and the peak MB of the main process."""
     start, before, peak = time.perf_counter(), os.times(), 0
     for command in commands:
         with open(folder / "log", "w") as log:
             process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        peak = max(peak, usage.ru_maxrss)
-        if status:
+        while process.poll() is None:
+            # Not ru_maxrss, which starts from the size of this process.
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
+            time.sleep(0.02)
+        if process.returncode:
             sys.exit(f"{command} failed:\n{(folder / 'log').read_text()}")
     wall = time.perf_counter() - start
     with suppress(ChildProcessError):
