@@ -1,0 +1,554 @@
+"""Nine problems on sharing a link: schedulers, drop rules, buckets, delay bounds and TCP."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy
+
+from qtlib import MG1K, Deterministic, MMcK, birth_death_stationary
+from qtlib.arguments import Array
+from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
+
+NUMBER = 23
+TITLE = "Traffic management"
+
+
+@problem(
+    "traffic-management/speed-boost",
+    "The speed boost",
+    points=2,
+    level="warm-up",
+    hints=[
+        "During the burst, tokens leave at the peak rate. Do any come in?",
+        r"The bucket drains at $\hat r - r$, and refills at $r$. A megabyte is 8 megabits.",
+    ],
+)
+def speed_boost(dice: Dice) -> Task:
+    """
+    A home connection is shaped by a token bucket with rate `token_rate` Mb/s and depth
+    `depth` megabytes. While there are tokens, data flows at `peak_rate` Mb/s. A very long
+    download starts when the bucket is full. Treat the data as fluid.
+
+    Find `boost`, the time in seconds for which the download runs at the peak rate, and
+    `refill`, the time in seconds that an empty bucket takes to fill when nothing is sent.
+    """
+    rate, depth = dice.pick([10, 20, 25, 30, 40, 50]), 5 * dice.whole(2, 12)
+    peak = tidy(rate * dice.between(2.3, 5))
+    bits, in_bytes = 8 * depth, "The depth is in megabytes, but the rates are in megabits."
+    return Task(
+        givens={
+            "token_rate": (rate, "Mb/s"),
+            "depth": (depth, "MB"),
+            "peak_rate": (peak, "Mb/s"),
+        },
+        answers={
+            "boost": Number(
+                bits / (peak - rate),
+                "s",
+                mistakes=[
+                    (bits / peak, "New tokens keep coming while the saved ones are spent."),
+                    (depth / (peak - rate), in_bytes),
+                ],
+            ),
+            "refill": Number(
+                bits / rate,
+                "s",
+                mistakes=[
+                    (bits / (peak - rate), "The peak rate plays no part while nothing is sent."),
+                    (depth / rate, in_bytes),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "traffic-management/four-tenants",
+    "Four tenants",
+    points=2,
+    hints=[
+        "Split the link by weight. Who wants less than that? Give them what they want.",
+        "Split what is left among the others, by weight, and look again: somebody else may "
+        "now be satisfied.",
+    ],
+)
+def four_tenants(dice: Dice) -> Task:
+    """
+    Four tenants share a link of `capacity` Mb/s under WFQ, with the given `weights`. Each has
+    a large private buffer. They offer steady traffic at the rates `demands`, in Mb/s, and do
+    not slow down when they lose packets.
+
+    Find `throughputs`, a list of the four long-run rates in Mb/s at which they are served.
+    """
+    capacity = dice.pick([100, 200, 400, 500])
+    weights = np.array([dice.whole(1, 5) for _ in range(4)])
+    guaranteed = capacity * weights / weights.sum()
+    factors = np.array([dice.between(*ends) for ends in [(0.2, 0.5), (1.05, 1.2), (2, 3), (2, 4)]])
+    demands = np.array([tidy(x) for x in guaranteed * np.roll(factors, dice.whole(0, 3))])
+
+    def shares(g: Array) -> Array:
+        level = scipy.optimize.brentq(
+            lambda x: np.minimum(demands, g * x).sum() - capacity, 0, capacity
+        )
+        return np.minimum(demands, g * level)
+
+    modest = demands <= guaranteed
+    level = (capacity - demands[modest].sum()) / weights[~modest].sum()
+    return Task(
+        givens={
+            "capacity": (capacity, "Mb/s"),
+            "weights": (weights.tolist(), ""),
+            "demands": (demands.tolist(), "Mb/s"),
+        },
+        answers={
+            "throughputs": Number(
+                shares(weights),
+                "Mb/s",
+                mistakes=[
+                    (guaranteed, "Those are the guaranteed rates. Does everyone want that much?"),
+                    (
+                        np.minimum(demands, guaranteed),
+                        "That leaves capacity idle while packets wait. WFQ hands it on.",
+                    ),
+                    (
+                        np.where(modest, demands, weights * level),
+                        "After one round of sharing out, a tenant has more than it asked for.",
+                    ),
+                    (
+                        capacity * demands / demands.sum(),
+                        "That shares by demand, as one FIFO buffer would. Use the weights.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "traffic-management/lost-alarms",
+    "Will it save the alarms?",
+    kind="concept",
+    hints=[
+        "An alarm is lost when it finds the buffer full. After the change, is it still often full?",
+        r"If the buffer is open to all, every flow loses the same share, and in heavy overload "
+        r"that share is close to $1 - 1/\rho$.",
+    ],
+)
+def lost_alarms(dice: Dice) -> Task:
+    """
+    Alarms and video reach a factory's link as Poisson streams, with loads `alarm_load` and
+    `video_load`. All packets have the same exponential law of size. They share a FIFO buffer of
+    `room` packets, and an arrival that finds it full is lost. A packet that has been admitted
+    is never thrown out. An engineer makes one `change`.
+
+    What is its `effect` on the share of alarms that are lost?
+
+    - **(a)** It stays almost exactly as it was.
+    - **(b)** It falls clearly, but stays above 10%.
+    - **(c)** It falls below 0.1%.
+    - **(d)** It rises clearly.
+    """
+    changes = {
+        "alarms get strict priority": "a",
+        "the buffer is made ten times as large": "a",
+        "the link is made twice as fast": "b",
+        "video is refused whenever the buffer is at least half full": "c",
+        "alarms are refused whenever the buffer is at least half full": "d",
+    }
+    change = dice.pick(list(changes))
+    return Task(
+        givens={
+            "alarm_load": (dice.pick([0.05, 0.1, 0.15, 0.2]), ""),
+            "video_load": (dice.between(2.6, 3.6), ""),
+            "room": (dice.pick([20, 30, 40, 60]), "packets"),
+            "change": (change, ""),
+        },
+        answers={
+            "effect": Choice(
+                changes[change],
+                {
+                    "a": "That holds if the total load is as before and both flows are still "
+                    "admitted on equal terms. Are both true?",
+                    "b": "That needs a lower total load, though still above 1, in a buffer that "
+                    "is open to all. Has the load changed?",
+                    "c": "That needs a total load below 1, or places that video cannot take. "
+                    "Does the change give either?",
+                    "d": "That needs alarms to be refused in states where they used to get in, "
+                    "or the buffer to be full more often. Does either happen?",
+                },
+            )
+        },
+    )
+
+
+@problem(
+    "traffic-management/finish-tag",
+    "Stamp the packet",
+    points=2,
+    hints=[
+        "Until the second flow's packet comes, virtual time grows at one over the first flow's "
+        "weight. Then it grows more slowly.",
+        "The second packet of flow 2 arrives while the first is unfinished in GPS. Where, in "
+        "virtual time, does it start? And what share of the link does flow 2 have meanwhile?",
+    ],
+)
+def finish_tag(dice: Dice) -> Task:
+    """
+    Two flows share a WFQ link, with the given `weights`. Use these as they stand, without
+    scaling them to add up to 1. Virtual time is 0 at time 0, when flow 1 brings a backlog
+    that lasts throughout this problem. Flow 2 sends just two packets, which arrive at `times`
+    and need `sizes` milliseconds of the whole link.
+
+    Find `tag`, the finish tag of the *second* of these packets, and `fluid_finish`, the real
+    time in milliseconds at which GPS would finish it.
+    """
+    first, second = dice.whole(2, 5), dice.whole(2, 5)
+    start, sizes = dice.whole(3, 12), [dice.whole(4, 9), dice.whole(2, 8)]
+    times = [start, start + dice.whole(1, 3)]
+    virtual, stretch = start / first, (first + second) / second
+    on_arrival = virtual + (times[1] - start) / (first + second)
+    return Task(
+        givens={"weights": ([first, second], ""), "times": (times, "ms"), "sizes": (sizes, "ms")},
+        answers={
+            "tag": Number(
+                virtual + sum(sizes) / second,
+                mistakes=[
+                    (start + sum(sizes) / second, "Tags start from virtual time, not real time."),
+                    (
+                        on_arrival + sizes[1] / second,
+                        "A packet cannot start before its flow's previous packet has finished.",
+                    ),
+                    (
+                        start / (first + second) + sum(sizes) / second,
+                        "Only flows that have a backlog slow the virtual clock.",
+                    ),
+                ],
+            ),
+            "fluid_finish": Number(
+                start + sum(sizes) * stretch,
+                "ms",
+                mistakes=[
+                    (start + sum(sizes), "Flow 2 never has the whole link to itself."),
+                    (sum(sizes) * stretch, "That counts from flow 2's first arrival, not from 0."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "traffic-management/gentle-refusal",
+    "A gentle refusal",
+    points=3,
+    kind="word",
+    hints=[
+        "The total present is a birth–death chain. At what rate are requests admitted in state n?",
+        "Average each kind's chance of refusal over the law of n. For the wait, weight each state "
+        "by the chance that a free request is admitted there, and normalize.",
+    ],
+)
+def gentle_refusal(dice: Dice) -> Task:
+    """
+    A translation server handles one request at a time, in order of arrival, in exponential
+    times at rate `service_rate`. It holds at most `room` requests, counting the one in service.
+    Paid and free requests come at random and independently, at rates `paid_rate` and
+    `free_rate`. A paid request is refused only if the server is full. A free request that finds
+    $n$ present is refused with a probability that is 0 up to $n$ = `low`, rises in a straight
+    line to 1 at $n$ = `high`, and stays there.
+
+    Find `paid_loss` and `free_loss`, the shares of each kind that are refused, and `free_wait`,
+    the mean wait in seconds before service of the free requests that are admitted.
+    """
+    speed, low = dice.pick([10, 20, 25, 40]), dice.whole(2, 4)
+    high = low + dice.whole(3, 5)
+    room = high + dice.whole(1, 3)
+    paid, free = tidy(speed * dice.between(0.4, 0.7)), tidy(speed * dice.between(0.6, 1.2))
+    n = np.arange(room + 1)
+    drop = np.interp(n, [low, high], [0, 1])
+    law = birth_death_stationary((paid + free * (1 - drop))[:-1], np.full(room, speed))
+    open_to_all = MMcK(paid + free, speed, 1, room)
+    wait = np.average(n, weights=law * (1 - drop)) / speed
+    return Task(
+        givens={
+            "service_rate": (speed, "per s"),
+            "room": (room, "requests"),
+            "paid_rate": (paid, "per s"),
+            "free_rate": (free, "per s"),
+            "low": (low, "requests"),
+            "high": (high, "requests"),
+        },
+        answers={
+            "paid_loss": Number(
+                law[-1],
+                "fraction",
+                mistakes=[
+                    (open_to_all.blocking, "That is the loss if nobody is refused early."),
+                    (
+                        MMcK(paid, speed, 1, room).blocking,
+                        "The free requests that are admitted take up places too.",
+                    ),
+                ],
+            ),
+            "free_loss": Number(
+                law @ drop,
+                "fraction",
+                mistakes=[(law[high:].sum(), "Some are refused on the ramp as well.")],
+            ),
+            "free_wait": Number(
+                wait,
+                "s",
+                mistakes=[
+                    (
+                        law @ n / speed,
+                        "Admitted free requests do not see time averages: they get in mostly "
+                        "when the queue is short.",
+                    ),
+                    (wait + 1 / speed, "That includes the request's own service."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "traffic-management/write-a-shaper",
+    "Write a shaper",
+    points=3,
+    kind="function",
+    hints=[
+        "Keep the time of the last departure, and the tokens that were left just after it.",
+        "A packet is at the head from its arrival or the last departure, whichever is later. Earn "
+        "tokens up to then, but not past the depth. If there are too few, wait for the rest.",
+    ],
+)
+def write_a_shaper(dice: Dice) -> Task:
+    """
+    Write `release_times(times, sizes, rate, depth)`, which returns a list or array of the times
+    at which packets leave a token-bucket shaper. They arrive at the increasing `times`, and
+    have the given `sizes`, none larger than `depth`. The bucket is full at time 0. Packets
+    leave in order, each at the first instant when the bucket holds its size in tokens, and
+    leaving takes no time.
+
+    It is tried on inputs that you have not seen, and may not call `qtlib`. As a test,
+    `release_times([1, 2, 3, 20], [3, 3, 1, 4], 1, 4)` is `[1, 3, 4, 20]`.
+    """
+
+    def shaper(brim: bool = True, full: bool = True, unit: bool = False) -> Callable[..., Any]:
+        def release_times(times: Array, sizes: Array, rate: float, depth: float) -> list[float]:
+            empty_at = -depth / rate if full else 0.0  # the bucket holds rate × (t − empty_at)
+            released = []
+            for time, size in zip(times, sizes, strict=True):
+                if brim:
+                    empty_at = max(empty_at, time - depth / rate)
+                empty_at += (1 if unit else size) / rate
+                released.append(max(time, empty_at))
+            return released
+
+        return release_times
+
+    def trial() -> tuple[list[float], list[int], float, int]:
+        gaps = [dice.whole(1, 4) / 2 for _ in range(10)]
+        gaps[5] += dice.whole(40, 60)  # long enough to fill the bucket to the brim
+        sizes = [dice.whole(2, 5) for _ in gaps]
+        return np.cumsum(gaps).tolist(), sizes, dice.pick([0.5, 0.8, 1.25]), dice.whole(5, 8)
+
+    return Task(
+        givens={},
+        answers={
+            "release_times": Function(
+                shaper(),
+                [trial() for _ in range(5)],
+                mistakes=[
+                    (shaper(brim=False), "Your bucket saves tokens beyond its depth."),
+                    (shaper(full=False), "Your bucket starts empty. It should start full."),
+                    (shaper(unit=True), "A packet spends its size in tokens, not just one."),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "traffic-management/remote-crane",
+    "A crane by remote control",
+    points=3,
+    kind="word",
+    hints=[
+        "Each link's latency is one packet at the reserved rate plus one at the link's rate. "
+        "Along the path, latencies add and the burst is paid for once.",
+        r"With $H$ links, set $b/\mu_k + H(1/\mu_k + 1/\mu)$ equal to the deadline, in one unit of "
+        r"time. Then the backlog is at most $b + r\theta$.",
+    ],
+)
+def remote_crane(dice: Dice) -> Task:
+    r"""
+    The commands for a crane conform to a token bucket of rate `token_rate` and depth `depth`.
+    They cross `links` WFQ links in a row, each of which sends `link_rate` packets a second.
+    All packets in the network have the same size, and signals travel in no time. Every link
+    reserves the same rate $\mu_k$ for the crane, and has the latency $\theta$ of the lesson.
+
+    Find `reserved`, the least $\mu_k$ in packets a second for which the lesson's bound for the
+    whole path is within `deadline` milliseconds. With that rate, find `backlog`, the bound on
+    the crane's packets in the *first* link. Do not round either to a whole number.
+    """
+    depth, links, speed = dice.whole(4, 12), dice.whole(3, 6), dice.pick([1000, 2000, 2500])
+    deadline = dice.pick([20, 25, 30, 40])
+    slack = deadline / 1000 - links / speed
+    reserved = (depth + links) / slack
+    dice.require(reserved < 0.8 * speed)
+    rate = tidy(reserved * dice.between(0.4, 0.8))
+    latency = 1 / reserved + 1 / speed
+    return Task(
+        givens={
+            "token_rate": (rate, "packets/s"),
+            "depth": (depth, "packets"),
+            "links": (links, ""),
+            "link_rate": (speed, "packets/s"),
+            "deadline": (deadline, "ms"),
+        },
+        answers={
+            "reserved": Number(
+                reserved,
+                "packets/s",
+                mistakes=[
+                    (links * (depth + 1) / slack, "That pays for the burst at every link."),
+                    (1000 * depth / deadline, "That leaves no time for the links' latencies."),
+                    (
+                        (depth + 1) / (deadline / 1000 - 1 / speed),
+                        "That is enough for one link. Each adds its own latency.",
+                    ),
+                ],
+            ),
+            "backlog": Number(
+                depth + rate * latency,
+                "packets",
+                mistakes=[
+                    (depth, "More packets can come during the latency."),
+                    (depth + rate * links * latency, "That bounds the whole path, not one link."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "traffic-management/within-the-limit",
+    "Within the limit, on average",
+    points=3,
+    kind="simulation",
+    hints=[
+        "Make Poisson arrival times with a cumulative sum of exponential gaps.",
+        "Adapt the lesson's policer loop, or use `qt.police`, which says which requests pass.",
+    ],
+)
+def within_the_limit(dice: Dice) -> Task:
+    """
+    A web service polices each client with a token bucket. Tokens flow in steadily at
+    `token_rate` a second, up to `depth`. A request spends one token, and is refused if there is
+    less than one. A client sends a Poisson stream of `request_rate` requests a second, which is
+    below the limit, and expects no trouble. It does not try refused requests again.
+
+    Simulate at least 500,000 requests, and estimate `refused`, the share that are refused.
+    """
+    rate, depth = dice.pick([20, 40, 50, 80, 100, 200]), dice.whole(3, 5)
+    requests = tidy(rate * dice.between(0.8, 0.95))
+    # The missing tokens are the work in a queue with constant service and `depth` places.
+    loss = MG1K(requests, Deterministic(1 / rate), depth).blocking
+    return Task(
+        givens={
+            "token_rate": (rate, "per s"),
+            "depth": (depth, "tokens"),
+            "request_rate": (requests, "per s"),
+        },
+        answers={
+            "refused": Number(
+                loss,
+                "fraction",
+                # Refusals come in clumps, which less than doubles the binomial error.
+                standard_error=2 * math.sqrt(loss / 500_000),
+                mistakes=[
+                    (1 - loss, "That is the share that pass."),
+                    (
+                        MMcK(requests, rate, 1, depth).blocking,
+                        "That has tokens coming at random. Here they flow in steadily.",
+                    ),
+                    (
+                        MG1K(requests, Deterministic(1 / rate), depth + 1).blocking,
+                        "A request needs a whole token: it may not take the bucket below zero.",
+                    ),
+                ],
+            )
+        },
+    )
+
+
+@problem(
+    "traffic-management/patient-senders",
+    "Where the senders settle",
+    points=3,
+    level="challenge",
+    kind="word",
+    hints=[
+        "For a trial rate λ, M/M/1/K gives the loss and the mean response. Put both into TCP's "
+        "formula, with all times in seconds.",
+        "Find the λ at which the formula gives λ back. Repeated substitution may not settle: use "
+        "bisection, or `scipy.optimize.brentq` between half and twice the link's rate.",
+    ],
+)
+def patient_senders(dice: Dice) -> Task:
+    r"""
+    A school's link sends `link_rate` packets a second and holds `room` packets, counting the one
+    being sent. It carries `connections` long downloads. Each offers $1.22/(\tau\sqrt{P_B})$
+    packets a second, where the round trip $\tau$ is `base_trip` milliseconds plus the mean
+    response time of admitted packets at the link. Model the link as M/M/1/K.
+
+    Find `tcp_loss`, the share of packets lost, and `each_gets`, the packets a second that one
+    connection gets through the link.
+    """
+    speed, room = dice.pick([500, 800, 1000, 1250]), dice.whole(12, 30)
+    base = dice.pick([30, 40, 50, 60])
+    senders = round(dice.between(0.17, 0.25) * (speed * base / 1000 + room / 2))
+
+    def settle(with_queue: bool) -> tuple[float, float]:
+        n = np.arange(room + 1)
+
+        def measures(rate: float) -> tuple[float, float]:
+            law = (rate / speed) ** n
+            return law[-1] / law.sum(), np.average(n[1:], weights=law[:-1]) / speed
+
+        def excess(rate: float) -> float:
+            loss, response = measures(rate)
+            return 1.22 * senders / ((base / 1000 + with_queue * response) * loss**0.5) - rate
+
+        rate = scipy.optimize.brentq(excess, speed / 2, 2 * speed, rtol=1e-8)
+        return rate, measures(rate)[0]
+
+    rate, loss = settle(with_queue=True)
+    return Task(
+        givens={
+            "link_rate": (speed, "packets/s"),
+            "room": (room, "packets"),
+            "connections": (senders, ""),
+            "base_trip": (base, "ms"),
+        },
+        answers={
+            "tcp_loss": Number(
+                loss,
+                "fraction",
+                mistakes=[
+                    (settle(with_queue=False)[1], "The round trip includes the time at the link."),
+                    (1 / (room + 1), "That assumes a load of exactly 1. Solve for the load."),
+                ],
+            ),
+            "each_gets": Number(
+                rate * (1 - loss) / senders,
+                "packets/s",
+                mistakes=[
+                    (rate / senders, "That is what a connection offers. Some of it is lost."),
+                    (rate * (1 - loss), "That is for all the connections together."),
+                ],
+            ),
+        },
+    )
