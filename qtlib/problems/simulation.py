@@ -118,6 +118,11 @@ def error_bar(dice: Dice) -> Task:
                 mistakes=[
                     (1.96 * error, "1.96 is for a known σ. You estimated it from a few runs."),
                     (
+                        1.96 * results.std() / math.sqrt(runs),
+                        "That is the recipe for a large sample. With a few runs, both the "
+                        "multiplier and the divisor in the variance must change.",
+                    ),
+                    (
                         half * math.sqrt((runs - 1) / runs),
                         "The sample variance divides by one less than the number of runs.",
                     ),
@@ -229,6 +234,7 @@ def overnight(dice: Dice) -> Task:
             "run_time": Number(
                 hours * factor**2,
                 "h",
+                tolerance=0.02,  # squaring doubles any rounding along the way
                 mistakes=[
                     (hours * factor, "A run twice as long does not halve the error."),
                     (
@@ -318,7 +324,7 @@ def one_long_run(dice: Dice) -> Task:
 
     Leave out the first `warmup` minutes, and cut the rest into `batches` equal batches. Find
     `mean_backlog`, the estimate of the steady-state mean, and `margin`, the half-width of its
-    95% confidence interval by batch means.
+    95% confidence interval by batch means. Do not round the batch means.
     """
     warmup, batches, level = dice.pick([20, 24, 30]), dice.pick([5, 6, 8]), dice.whole(40, 90)
     shocks = level * (0.2 + 1.6 * dice.uniforms(warmup + 120))
@@ -342,6 +348,7 @@ def one_long_run(dice: Dice) -> Task:
             "margin": Number(
                 _half_width(means),
                 "messages",
+                tolerance=0.02,  # the batch means lie close together, so their rounding shows
                 mistakes=[
                     (_half_width(kept), "That treats successive minutes as independent."),
                     (
@@ -434,8 +441,9 @@ def loss_by_the_day(dice: Dice) -> Task:
     You simulate eight independent days of a helpline, some busy and some quiet. On day `j`,
     `offered[j]` calls were made and `refused[j]` of them found every line taken.
 
-    Find `blocking`, the estimate of the long-run share of all calls that are refused, and
-    `jackknife_error`, its standard error by the jackknife, leaving out one day at a time.
+    Find `blocking`, the estimate of the long-run share of all calls that are refused, with no
+    correction for bias. Find also `jackknife_error`, its standard error by the jackknife,
+    leaving out one day at a time.
     """
     offered = np.round(300 + 1200 * dice.uniforms(8))
     refused = np.round(offered * (offered / 4000) ** 2 * (0.7 + 0.6 * dice.uniforms(8)))
@@ -457,6 +465,7 @@ def loss_by_the_day(dice: Dice) -> Task:
             "jackknife_error": Number(
                 math.sqrt(7 * without.var()),
                 "fraction",
+                tolerance=0.02,  # the eight estimates lie close together, so their rounding shows
                 mistakes=[
                     (
                         without.std(),
