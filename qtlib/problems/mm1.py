@@ -183,7 +183,7 @@ def long_waits(dice: Dice) -> Task:
 
     Find `kept_waiting`, the probability that a customer waits more than `patience` minutes
     before their service starts, and `wait_if_queued`, the mean wait in minutes of those
-    customers who have to wait at all.
+    customers who have to wait at all. Both are sensitive to the rates, so round only at the end.
     """
     service_rate = dice.whole(12, 30)
     arrival_rate = round(dice.between(0.55, 0.85) * service_rate)
@@ -206,7 +206,7 @@ def long_waits(dice: Dice) -> Task:
                     ),
                     (
                         counter.wait_cdf(patience),
-                        "That is the chance of being served in time.",
+                        "That is the chance that service does start in time.",
                     ),
                     (
                         math.exp(-patience / counter.mean_wait),
@@ -313,7 +313,7 @@ def slice_or_share(dice: Dice) -> Task:
     shared = message_size * MM1.min_service_rate(stations * message_rate, target)
     no_spare = (
         traffic,
-        "That only matches the traffic: at load 1 the queue grows for ever.",
+        "That only matches the traffic: at load 1 the mean delay is infinite.",
     )
     return Task(
         givens={
@@ -459,10 +459,10 @@ def constant_service(dice: Dice) -> Task:
     level="challenge",
     kind="word",
     hints=[
-        "While the link is busy, attempts end at rate μ. At what rate do they end in success? "
+        "While the radio is awake, attempts end at rate μ. At what rate do they end in success? "
         "Draw the state diagram for the number of packets in the system.",
-        r"It is the M/M/1 diagram with $\mu$ replaced by $\mu(1-p)$. A busy period serves "
-        "one packet for each mean service time, all attempts included, that it lasts.",
+        r"It is the M/M/1 diagram with $\mu$ replaced by $\mu(1-p)$, where $p$ is `failure`. "
+        "Each waking starts a busy period. What share of the packets find the radio asleep?",
     ],
 )
 def resent_packets(dice: Dice) -> Task:
@@ -474,7 +474,8 @@ def resent_packets(dice: Dice) -> Task:
 
     Find `delivery`, the mean time in milliseconds from a packet's arrival to the end of its
     successful attempt, and `per_waking`, the mean number of packets that the radio delivers
-    between waking up and next falling asleep.
+    between waking up and next falling asleep. Both are sensitive to the load, so round only
+    at the end.
     """
     attempt_time, failure = dice.pick([2, 4, 5, 8, 10]), dice.between(0.1, 0.3)
     success_rate = (1 - failure) / attempt_time
