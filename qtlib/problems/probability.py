@@ -137,11 +137,12 @@ def clashing_addresses(dice: Dice) -> Task:
     Find `any_clash`, the exact probability that some address is picked more than once, and
     `lamps_affected`, the mean number of lamps that share their address with at least one other.
     """
-    addresses = dice.pick([128, 200, 256, 400, 512, 1024])
-    lamps = round(dice.between(0.8, 1.35) * math.sqrt(addresses))
+    addresses = dice.pick([32, 36, 40, 48, 50, 56, 60, 64, 72, 80])
+    lamps = round(dice.between(0.8, 1.7) * math.sqrt(addresses))
     no_clash = math.perm(addresses, lamps) / addresses**lamps
     one_lamp = 1 - (1 - 1 / addresses) ** (lamps - 1)
     pairs = math.comb(lamps, 2) / addresses
+    as_independent = 1 - (1 - 1 / addresses) ** math.comb(lamps, 2)
     return Task(
         givens={"lamps": (lamps, ""), "addresses": (addresses, "")},
         answers={
@@ -152,6 +153,11 @@ def clashing_addresses(dice: Dice) -> Task:
                     (no_clash, "That is the chance that all the addresses differ."),
                     (one_lamp, "That is the chance for one particular lamp. Any two may clash."),
                     (pairs, "You added over the pairs, but two pairs can clash at once."),
+                    (
+                        as_independent,
+                        "That treats the pairs as independent, which is only an approximation. "
+                        "Let the lamps choose one after another.",
+                    ),
                 ],
             ),
             "lamps_affected": Number(
@@ -159,6 +165,7 @@ def clashing_addresses(dice: Dice) -> Task:
                 "lamps",
                 mistakes=[
                     (pairs, "That is the mean number of clashing pairs, not of lamps."),
+                    (2 * pairs, "That counts a lamp twice if it clashes with two others."),
                     (
                         lamps * (1 - no_clash),
                         "A clash somewhere does not affect every lamp. Use one lamp's own chance.",
@@ -191,6 +198,8 @@ def which_law(dice: Dice) -> Task:
     independently of each other. On average `mean_calls` of them ring about it in an hour, and the
     help desk can deal with `desk_limit` calls in an hour. Find `desk_overrun`, the probability
     that an hour brings more calls than that.
+
+    If you work by hand, keep five significant digits until the end.
     """
     designers, demand = dice.whole(8, 16), dice.between(0.3, 0.5)
     licences = round(designers * demand) + dice.whole(1, 2)
