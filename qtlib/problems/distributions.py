@@ -178,7 +178,7 @@ def old_or_young(dice: Dice) -> Task:
         "The time is a mixture of a constant and an Erlang time. Find the mean and the second "
         "moment of each.",
         r"Second moments can be averaged over the two kinds; variances cannot. For each kind, "
-        r"$E[S^2] = \mathrm{Var}[S] + E[S]^2$.",
+        r"$E[S^2] = \operatorname{Var}[S] + E[S]^2$.",
     ],
 )
 def hit_or_miss(dice: Dice) -> Task:
@@ -220,6 +220,10 @@ def hit_or_miss(dice: Dice) -> Task:
                         (1 - hit) * miss.variance / mean**2,
                         "You averaged the variances, which leaves out the difference "
                         "between hits and misses.",
+                    ),
+                    (
+                        scv - (1 - hit) * miss.variance / mean**2,
+                        "That treats a miss as always taking its mean time. The lookups vary too.",
                     ),
                     (scv + 1, "That has the second moment on top, not the variance."),
                     (math.sqrt(scv), "That is the coefficient of variation, not its square."),
@@ -316,9 +320,9 @@ def capped_files(dice: Dice) -> Task:
         return scale * (1 - u) ** (-1 / shape)
 
     inputs = []
-    for u in (dice.between(0.15, 0.4), dice.between(0.6, 0.75), 0.85, 0.95, 0.999):
+    for u in (dice.between(0.35, 0.45), dice.between(0.6, 0.75), 0.85, 0.92, 0.98):
         scale = dice.whole(2, 50)
-        inputs.append((u, dice.between(0.7, 1.8), scale, scale * dice.whole(4, 12)))
+        inputs.append((u, dice.between(0.7, 1.8), scale, scale * dice.whole(3, 5)))
     return Task(
         givens={},
         answers={
