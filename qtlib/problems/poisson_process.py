@@ -35,13 +35,15 @@ def night_line(dice: Dice) -> Task:
     empty and has room for `mailbox` messages.
 
     Find `no_calls`, the probability that nobody calls during the break, and `overflow`, the
-    probability that more calls come than the mailbox can hold.
+    probability that more calls come than the mailbox can hold. If you work by hand, keep five
+    significant digits until the end.
     """
     call_rate, pause = dice.whole(5, 14), dice.pick([10, 12, 15, 20])
     mean = call_rate * pause / 60
     dice.require(1.2 <= mean <= 3.5)
     mailbox = math.ceil(mean) + dice.whole(0, 1)
     overflow = 1 - sum(_poisson(k, mean) for k in range(mailbox + 1))
+    units = "Check your units: the rate is per hour, but the break is in minutes."
     return Task(
         givens={
             "call_rate": (call_rate, "per h"),
@@ -55,6 +57,7 @@ def night_line(dice: Dice) -> Task:
                 mistakes=[
                     (1 - math.exp(-mean), "That is the chance that somebody does call."),
                     (math.exp(-call_rate), "That is for a whole hour. The break is shorter."),
+                    (math.exp(-call_rate * pause), units),
                     (
                         math.exp(-1 / mean),
                         "The exponent is upside down. It should be the mean number of calls.",
@@ -74,6 +77,7 @@ def night_line(dice: Dice) -> Task:
                         "That is exactly one call too many. There could be more.",
                     ),
                     (1 - overflow, "That is the chance that all the calls fit."),
+                    (1, units),
                 ],
             ),
         },
@@ -573,6 +577,11 @@ def radio_timer(dice: Dice) -> Task:
                 "W",
                 mistakes=[
                     (running, "That leaves out the cost of waking."),
+                    (
+                        awake_power,
+                        "That is a radio that never sleeps. Is your rate per second, as the "
+                        "timer is in seconds?",
+                    ),
                     (
                         running + waking_energy * rate,
                         "Only a message that finds the radio asleep pays for a waking.",
