@@ -294,6 +294,7 @@ def car_park_log(dice: Dice) -> Task:
             "until_full": Number(
                 passage[0],
                 "h",
+                tolerance=0.02,  # solving magnifies the rounding of a matrix to three digits
                 mistakes=[
                     (
                         1 + fitted[2, :2] @ passage,
