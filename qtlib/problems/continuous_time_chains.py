@@ -76,6 +76,7 @@ def ambulance(dice: Dice) -> Task:
                 "per h",
                 mistakes=[
                     (60 / base, "That is the rate while it is at its base, which is not always."),
+                    (60 / (base + scene + hospital), "That sends every patient to the hospital."),
                     (
                         60 * transport / cycle,
                         "That counts only the calls that end at the hospital.",
@@ -434,6 +435,7 @@ def cleaning_cycle(dice: Dice) -> Task:
             "sent_away": Number(
                 full,
                 "fraction",
+                tolerance=0.02,  # a power of the load, which magnifies rates rounded to 3 digits
                 mistakes=[
                     (lumped.blocking, one_stage),
                     (spotless.blocking, no_cleaning),
