@@ -36,6 +36,7 @@ def sculpture_garden(dice: Dice) -> Task:
     visitor_rate = dice.whole(12, 30)
     shortest, longest = dice.pick([5, 10, 15, 20]), dice.pick([40, 50, 60, 70])
     load = visitor_rate * (shortest + longest) / 120
+    dice.require(math.isclose(load, tidy(load, 3)))  # the tail would magnify any rounding
     comfortable = round(load + dice.between(1, 2) * math.sqrt(load))
     return Task(
         givens={
@@ -134,6 +135,7 @@ def passport_desks(dice: Dice) -> Task:
             "mean_wait": Number(
                 office.mean_wait,
                 "min",
+                tolerance=0.02,  # dividing by c − a magnifies a load rounded to three digits
                 mistakes=[
                     (
                         office.mean_wait / office.prob_wait,
@@ -323,6 +325,7 @@ def growing_farm(dice: Dice) -> Task:
             "limit": Number(
                 1 / (1 + beta * below / density),
                 "probability",
+                tolerance=0.02,  # the density magnifies a β rounded to three digits
                 mistakes=[
                     (
                         1 - below,
@@ -616,6 +619,8 @@ def reserve_tug(dice: Dice) -> Task:
     capacity = threshold + dice.whole(3, 4)
     number, throughput, slow_busy = _tugs(rate, fast, slow, capacity, threshold)
     eager_number, eager_throughput, eager_busy = _tugs(rate, fast, slow, capacity, threshold - 1)
+    late_number, late_throughput, late_busy = _tugs(rate, fast, slow, capacity, threshold + 1)
+    too_late = "Your old tug starts one ship too late. Exactly `threshold` waiting is enough."
     too_soon = "Your old tug starts one ship too soon. Count only the ships that are waiting."
     return Task(
         givens={
@@ -632,6 +637,7 @@ def reserve_tug(dice: Dice) -> Task:
                 mistakes=[
                     (number / rate, "Little's law needs the rate of the ships that are admitted."),
                     (eager_number / eager_throughput, too_soon),
+                    (late_number / late_throughput, too_late),
                 ],
             ),
             "old_share": Number(
@@ -644,6 +650,7 @@ def reserve_tug(dice: Dice) -> Task:
                         "The tugs share tows by their speeds only while both are busy.",
                     ),
                     (slow * eager_busy / eager_throughput, too_soon),
+                    (slow * late_busy / late_throughput, too_late),
                 ],
             ),
         },
