@@ -31,7 +31,7 @@ def visitor_moorings(dice: Dice) -> Task:
     Find `sail_on`, the share of boats that do so, and `occupied`, the mean number of
     moorings in use.
     """
-    moorings, mean_stay = dice.whole(3, 6), dice.pick([12, 16, 18, 30, 36])
+    moorings, mean_stay = dice.whole(3, 6), dice.pick([12, 15, 16, 18, 30, 36, 42])
     boat_rate = tidy(dice.between(0.6, 0.95) * moorings * 24 / mean_stay)
     load = boat_rate * mean_stay / 24
     lost = erlang_b(load, moorings)
@@ -328,7 +328,7 @@ def umbrella_cell(dice: Dice) -> Task:
 
     Find `peakedness`, that of all the traffic offered to the mast, and `mast_blocking`, the
     share of it that the mast loses by Hayward's approximation. Do not round the number of
-    servers in that formula.
+    servers in that formula, and keep five digits in Riordan's, which magnify rounding.
     """
     channels = [dice.whole(4, 8), dice.whole(18, 30)]
     loads = [tidy(dice.between(0.7, 0.9) * channels[0]), channels[1] + dice.whole(0, 3)]
@@ -344,6 +344,7 @@ def umbrella_cell(dice: Dice) -> Task:
         answers={
             "peakedness": Number(
                 peakedness,
+                tolerance=0.03,  # three digits of B can move Riordan's variance by over 1%
                 mistakes=[
                     (each.peakedness.sum(), "Means and variances add, but their ratios do not."),
                     (each.peakedness.mean(), "That weights both cells alike. One spills more."),
@@ -353,7 +354,7 @@ def umbrella_cell(dice: Dice) -> Task:
             "mast_blocking": Number(
                 hayward(mean, variance, mast),
                 "fraction",
-                tolerance=0.02,
+                tolerance=0.03,
                 mistakes=[
                     (erlang_b(mean, mast), "That treats the overflow as Poisson traffic."),
                     (
@@ -376,10 +377,10 @@ def umbrella_cell(dice: Dice) -> Task:
     points=3,
     kind="function",
     hints=[
-        r"With $c$ machines the daily profit is `fee` $\times\,a(1 - B(a, c))$, less "
-        r"`cost` $\times\,c$. What does one more machine add?",
-        "Each machine adds less than the one before. Run Erlang's recursion, and stop when "
-        "the next machine would earn less than it costs.",
+        r"With $c$ diggers the daily profit is `fee` $\times\,a(1 - B(a, c))$, less "
+        r"`cost` $\times\,c$. What does one more digger add?",
+        "Each digger adds less than the one before. Run Erlang's recursion, and stop when "
+        "the next digger would earn less than it costs.",
     ],
 )
 def best_fleet(dice: Dice) -> Task:
