@@ -383,8 +383,13 @@ def coach_quota(dice: Dice) -> Task:
     car_rate = tidy(dice.between(0.45, 0.6) * spaces * 60 / car_stay)
     coach_rate = tidy(dice.between(1.5, 2.5) * 60 / coach_stay)
     cars, coaches = car_rate * car_stay / 60, coach_rate * coach_stay / 60
+    # Rounding the cars' load to three digits would move their blocking by over 1%.
+    dice.require(math.isclose(cars, tidy(cars, 3)))
     law, parked, free = _lattice(
         _poisson_weights(cars, spaces), _poisson_weights(coaches, quota), 4, spaces
+    )
+    swamped, _, _ = _lattice(
+        _poisson_weights(60 * cars, spaces), _poisson_weights(60 * coaches, quota), 4, spaces
     )
     no_quota = kaufman_roberts([cars, coaches], [1, 4], spaces)
     no_room, used_up = law[free < 4].sum(), law[parked == quota].sum()
@@ -404,6 +409,7 @@ def coach_quota(dice: Dice) -> Task:
                 "fraction",
                 mistakes=[
                     (no_quota[0], ignored),
+                    (swamped[free == 0].sum(), "The rates are per hour, but the stays in minutes."),
                     (
                         erlang_b(cars, spaces - 4 * quota),
                         "No spaces are set aside: cars may use any that coaches leave empty.",
@@ -597,15 +603,16 @@ def few_cameras(dice: Dice) -> Task:
     rate, time = dice.whole(3, 6), dice.pick([4, 5, 6, 8])
     each = rate * time / 60
 
-    def blocking(sources: int) -> tuple[float, float]:
+    def blocking(sources: int, load: float = each) -> tuple[float, float]:
         """The shares of time with no room for a call, and with no room for a clip."""
-        sending = np.array([math.comb(sources, n) * each**n for n in range(sources + 1)])
+        sending = np.array([math.comb(sources, n) * load**n for n in range(sources + 1)])
         law, _, free = _lattice(_poisson_weights(phones, channels), sending, 4, channels)
         return law[free < 1].sum(), law[free < 4].sum()
 
     full, no_room = blocking(cameras)
     poisson = kaufman_roberts([phones, cameras * each], [1, 4], channels)
     endless = "That treats the cameras as a Poisson stream, but one that is sending cannot fire."
+    units = "The trigger rate is per hour, but the clip time is in minutes."
     return Task(
         givens={
             "link_channels": (channels, ""),
@@ -620,6 +627,7 @@ def few_cameras(dice: Dice) -> Task:
                 "fraction",
                 mistakes=[
                     (poisson[0], endless),
+                    (blocking(cameras, 60 * each)[0], units),
                     (erlang_b(phones, channels), "That leaves out the cameras' channels."),
                 ],
             ),
@@ -633,6 +641,7 @@ def few_cameras(dice: Dice) -> Task:
                         "idle then, so fewer are triggered.",
                     ),
                     (poisson[1], endless),
+                    (blocking(cameras - 1, 60 * each)[1], units),
                     (
                         engset(each, channels // 4, cameras),
                         "That leaves out the channels held by phone calls.",
