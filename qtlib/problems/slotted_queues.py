@@ -135,6 +135,10 @@ def meter_radio(dice: Dice) -> Task:
                         "That counts a reading that takes exactly the deadline as late.",
                     ),
                     (
+                        ratio ** (deadline + 1),
+                        "That allows one slot more than the deadline.",
+                    ),
+                    (
                         math.exp(-deadline / mean),
                         "The response time is a whole number of slots: geometric, not exponential.",
                     ),
@@ -318,7 +322,7 @@ def two_engines(dice: Dice) -> Task:
     points=2,
     kind="word",
     hints=[
-        "Each station is a Geo/Geo/1 queue, whose service probability is its share of the slots.",
+        "Each machine is a Geo/Geo/1 queue, whose service probability is its share of the slots.",
         "Split the spare share by the square-root rule, and put it into the mean response "
         "over all packets. The result is a constant divided by the total spare share.",
     ],
