@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from qtlib.measures import Table
 from qtlib.practice import session
 from qtlib.practice.answers import (
     UNANSWERED,
@@ -17,7 +18,7 @@ from qtlib.practice.answers import (
     read_letter,
     read_numbers,
 )
-from qtlib.practice.feedback import Givens, Table, fail
+from qtlib.practice.feedback import Givens, fail
 from qtlib.practice.written import read_words
 
 FORMAT = 1

@@ -12,7 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import FancyBboxPatch
 
 from qtlib.display.network_layout import BOX, Link, lay_out
-from qtlib.display.state_diagram import _frame, _head, _write, _xy
+from qtlib.display.sketch import arrow_head, frame, write, xy
 from qtlib.display.style import BLUE, GREY, INK, ORANGE, RED
 from qtlib.networks import ClosedNetwork, GeneralNetwork, OpenNetwork
 
@@ -51,18 +51,18 @@ def draw_network(
     corners = [layout.places + BOX * 0.7, layout.places - BOX * 0.7]
     points = np.concatenate([*corners, *layout.curves.values(), [*layout.labels.values()]])
     least = points.mean() + np.array([2.7, -2.7])  # so that a small network is not blown up
-    font = _frame(ax, np.concatenate([points, least]))
+    font = frame(ax, np.concatenate([points, least]))
 
     curves = [layout.curves[link] for link in flows]
     colours = [BLUE if None in link else GREY for link in flows]
     widths = 0.8 + 1.2 * np.array(list(flows.values())) / max(flows.values())
-    ax.add_collection(LineCollection([_xy(c[:-1]) for c in curves], color=colours, lw=widths))
-    heads = [c[-1] + 1.45 * (_head(c) - c[-1]) for c in curves]
-    ax.add_collection(PolyCollection([_xy(head) for head in heads], color=colours, lw=0))
+    ax.add_collection(LineCollection([xy(c[:-1]) for c in curves], color=colours, lw=widths))
+    heads = [c[-1] + 1.45 * (arrow_head(c) - c[-1]) for c in curves]
+    ax.add_collection(PolyCollection([xy(head) for head in heads], color=colours, lw=0))
     backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
     for link, flow in flows.items():
         text = f"{flow:,.0f}" if 999.5 <= flow < 1e6 else f"{flow:.3g}"
-        _write(ax, layout.labels[link], text, size=0.88 * font, bbox=backing)
+        write(ax, layout.labels[link], text, size=0.88 * font, bbox=backing)
 
     for node, load in enumerate(network.utilization):
         details = _details(load, network.servers[node], discipline[node])
@@ -106,5 +106,5 @@ def _box(ax: Axes, at: complex, name: str, details: list[str], font: float, **lo
     scale = font * min(1, line / 0.18)
     width = max(map(len, title))
     heading = {"size": min(0.92 * scale, 8.2 * font / max(width, 1)), "weight": "bold"}
-    _write(ax, at + 0.5j * line * len(details), "\n".join(title), parse_math=False, **heading)
-    _write(ax, at - 0.5j * line * len(title), "\n".join(details), size=0.84 * scale)
+    write(ax, at + 0.5j * line * len(details), "\n".join(title), parse_math=False, **heading)
+    write(ax, at - 0.5j * line * len(title), "\n".join(details), size=0.84 * scale)

@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Circle
 
+from qtlib.display.sketch import arrow_head, frame, write, xy
 from qtlib.display.style import GREY, INK, SKY
 
 MAX_STATES = 60
@@ -33,14 +34,14 @@ def draw_states(
         raise ValueError(f"a diagram shows 1 to {MAX_STATES} states, not {len(names)}")
     places = _rescaled(_given(names, positions) if positions else _layout(names, arrows))
     curves = [_curve(start, end, places, arrows) for start, end, _ in arrows]
-    font = _frame(ax, np.concatenate([list(places.values()), *curves]))
+    font = frame(ax, np.concatenate([list(places.values()), *curves]))
 
-    ax.add_collection(LineCollection([_xy(c[:-1]) for c in curves], color=GREY, lw=1.1))
-    ax.add_collection(PolyCollection([_xy(_head(c)) for c in curves], color=GREY, lw=0))
+    ax.add_collection(LineCollection([xy(c[:-1]) for c in curves], color=GREY, lw=1.1))
+    ax.add_collection(PolyCollection([xy(arrow_head(c)) for c in curves], color=GREY, lw=0))
     for curve, (_, _, label) in zip(curves, arrows, strict=True):
         text = label if isinstance(label, str) else f"{label:.3g}"
         backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
-        _write(ax, curve[len(curve) // 2], text, size=0.95 * font, bbox=backing)
+        write(ax, curve[len(curve) // 2], text, size=0.95 * font, bbox=backing)
     darkest = max((shade or {}).values(), default=0) or 1
     for name, place in places.items():
         if name is not ...:
@@ -48,7 +49,7 @@ def draw_states(
             ax.add_patch(Circle((place.real, place.imag), RADIUS, fc=fill, ec=INK, zorder=2))
         text = _name(name)
         longest = max(len(line) for line in text.split("\n"))
-        _write(ax, place, text, size=font * min(1.1, max(0.65, 5 / max(longest, 1))))
+        write(ax, place, text, size=font * min(1.1, max(0.65, 5 / max(longest, 1))))
 
 
 def _name(state: Hashable) -> str:
@@ -100,9 +101,11 @@ def _curve(start: Hashable, end: Hashable, places: Places, arrows: list[Transiti
     else:
         two_way = any((x, y) == (end, start) for x, y, _ in arrows)
         line = a + (b - a) * np.linspace(0, 1, 50)
-        others = [place for place in places.values() if place not in (a, b)]
-        in_the_way = any(np.abs(line - place).min() < 1.3 * RADIUS for place in others)
+        others = {name: place for name, place in places.items() if place not in (a, b)}
+        in_the_way = [name for name in others if np.abs(line - others[name]).min() < 1.3 * RADIUS]
         bend = 0.55 + 0.25 * abs(b - a) if in_the_way else 0.36 if two_way else 0
+        if any(x == y and x in in_the_way for x, y, _ in arrows):
+            bend += 0.6  # to clear that state's loop and its label
         middle = (a + b) / 2 + 1j * bend * (b - a) / abs(b - a)
         t = np.linspace(0, 1, 200)
         points = (1 - t) ** 2 * a + 2 * t * (1 - t) * middle + t**2 * b
@@ -115,28 +118,3 @@ def _free_side(place: complex, neighbours: list[complex]) -> complex:
     taken = [(other - place) / abs(other - place) for other in neighbours]
     sides = 1j * np.exp(2j * np.pi * np.arange(8) / 8)
     return max(sides, key=lambda side: round(min((abs(side - t) for t in taken), default=0), 6))
-
-
-def _head(curve: Any) -> Any:
-    direction = (curve[-1] - curve[-3]) / abs(curve[-1] - curve[-3])
-    return curve[-1] - direction * np.array([0, 0.09 + 0.035j, 0.09 - 0.035j])
-
-
-def _frame(ax: Axes, points: Any) -> float:
-    """Fit the axes around the points, and return a font size that suits the scale."""
-    low, high = _xy(points).min(axis=0) - 0.28, _xy(points).max(axis=0) + 0.28
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
-    ax.set_axis_off()
-    # The grid cell, unlike the axes' own box, does not change when the figure is laid out.
-    cell = ax.get_subplotspec()
-    box = cell.get_position(ax.figure) if cell else ax.get_position()  # type: ignore[arg-type]
-    inches = box.size * ax.figure.bbox.size / ax.figure.dpi
-    return float(np.clip(13 * (inches / (high - low)).min(), 6.5, 11))
-
-
-def _xy(points: Any) -> Any:
-    return np.column_stack([points.real, points.imag])
-
-
-def _write(ax: Axes, place: complex, text: str, **style: Any) -> None:
-    ax.text(place.real, place.imag, text, ha="center", va="center", color=INK, **style)

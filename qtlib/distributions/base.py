@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
+from qtlib.measures import Described
 
 Numbers = NDArray[Any]  # real or complex
 
 
-class Distribution(ABC):
+class Distribution(Described, ABC):
     """The law of a random quantity X that is never negative.
 
     The public methods check their arguments, take a number or an array of any shape, and
@@ -135,9 +136,7 @@ def shares(name: str, values: ArrayLike, count: int, each: str) -> Array:
     """Return `count` read-only probabilities that sum to 1."""
     array = args.non_negative_array(name, values)
     if len(array) != count:
-        raise ValueError(
-            f"{name} must have one entry for each {each}: {count}, not {len(array)}"
-        )
+        raise ValueError(f"{name} must have one entry for each {each}: {count}, not {len(array)}")
     if abs(array.sum() - 1) > 1e-9:
         raise ValueError(f"{name} must sum to 1, not {array.sum():.12g}")
     return args.finite_array(name, array / array.sum())

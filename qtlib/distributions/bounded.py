@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from qtlib import arguments as args
 from qtlib.arguments import Array
 from qtlib.distributions.base import Distribution, Numbers, decay_average, shares
+from qtlib.measures import rounded
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Deterministic(Distribution):
     """Always the same `value`, d. The Laplace transform is exp(−sd).
 
@@ -53,7 +54,7 @@ class Deterministic(Distribution):
         return np.full(n, self.value)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Uniform(Distribution):
     """Anywhere from `low` to `high`, with the density 1/(high − low).
 
@@ -160,7 +161,8 @@ class Empirical(Distribution):
     def __repr__(self) -> str:
         if len(self.values) > 8:
             return f"Empirical({len(self.values):,} distinct values, mean {self.mean:.4g})"
-        return f"Empirical(values={self.values.tolist()}, probs={self.probs.tolist()})"
+        values, probs = rounded([self.values.tolist(), self.probs.tolist()])
+        return f"Empirical(values={values}, probs={probs})"
 
     @property
     def variance(self) -> float:

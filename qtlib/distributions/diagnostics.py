@@ -14,7 +14,7 @@ from qtlib.distributions.from_scipy import as_distribution
 from qtlib.measures import Model
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class FitQuality(Model):
     """Distances between a target with cdf F and a fit with cdf G, and their moments.
 
@@ -51,9 +51,7 @@ class FitQuality(Model):
     def __init__(self, target: Any, fit: Any) -> None:
         if hasattr(target, "__len__"):
             target = Empirical(args.non_negative_array("target", target))
-        args.store(
-            self, target=as_distribution("target", target), fit=as_distribution("fit", fit)
-        )
+        args.store(self, target=as_distribution("target", target), fit=as_distribution("fit", fit))
 
     @cached_property
     def _cdfs(self) -> tuple[Array, Array]:

@@ -12,9 +12,10 @@ from qtlib.arguments import Array
 from qtlib.distributions.base import Distribution, Numbers, shares
 from qtlib.distributions.bounded import choose
 from qtlib.distributions.phase_type import PhaseType, phase_rates, require_few_phases
+from qtlib.measures import rounded
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Exponential(Distribution):
     """The memoryless law: P(X > t) = exp(−rate · t), with mean 1/rate.
 
@@ -66,7 +67,7 @@ class Exponential(Distribution):
         return times
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Erlang(Distribution):
     """The sum of k = `stages` exponential times, each with the same `rate`.
 
@@ -149,7 +150,7 @@ class HypoExponential(PhaseType):
         args.store(self, rates=rates)
 
     def __repr__(self) -> str:
-        return f"HypoExponential(rates={self.rates.tolist()})"
+        return f"HypoExponential(rates={rounded(self.rates.tolist())})"
 
     def _sample(self, n: int, rng: np.random.Generator) -> Array:
         times = np.zeros(n)
@@ -181,7 +182,8 @@ class HyperExponential(PhaseType):
         args.store(self, probs=self.initial, rates=rates)
 
     def __repr__(self) -> str:
-        return f"HyperExponential(probs={self.probs.tolist()}, rates={self.rates.tolist()})"
+        probs, rates = rounded([self.probs.tolist(), self.rates.tolist()])
+        return f"HyperExponential(probs={probs}, rates={rates})"
 
     def _state(self, t: Array) -> Array:
         decay = -np.outer(t, self.rates)

@@ -12,6 +12,7 @@ from qtlib.arguments import Array
 from qtlib.distributions.base import Distribution, Numbers, decay_average
 from qtlib.distributions.bounded import Empirical
 from qtlib.distributions.panels import Panels
+from qtlib.measures import rounded
 
 MAX_VALUES = 2**20
 
@@ -129,11 +130,11 @@ def _listed(name: str, law: Any) -> Empirical:
         if abs(probs.sum() - 1) < 1e-9 and (values[-1] == high or probs[-1] < 1e-40):
             return Empirical(values, probs)
     raise ValueError(
-        f"{name} is discrete and spreads over more than {MAX_VALUES:,} values: "
-        "use a continuous law"
+        f"{name} is discrete and spreads over more than {MAX_VALUES:,} values: use a continuous law"
     )
 
 
 def _describe(law: Any) -> str:
-    given = [*map(str, law.args), *(f"{key}={value}" for key, value in law.kwds.items())]
+    given = [str(rounded(value)) for value in law.args]
+    given += [f"{key}={rounded(value)}" for key, value in law.kwds.items()]
     return f"scipy.stats.{law.dist.name}({', '.join(given)})"

@@ -15,6 +15,7 @@ from qtlib.distributions.base import Distribution, Numbers, shares
 from qtlib.distributions.bounded import choose
 from qtlib.distributions.from_scipy import as_distribution
 from qtlib.distributions.phase_type import PhaseType, require_few_phases
+from qtlib.measures import rounded
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -42,7 +43,7 @@ class Mixture(Distribution):
         args.store(self, probs=shares("probs", probs, len(laws), "law"), laws=laws)
 
     def __repr__(self) -> str:
-        return f"Mixture(probs={self.probs.tolist()}, laws={list(self.laws)})"
+        return f"Mixture(probs={rounded(self.probs.tolist())}, laws={list(self.laws)})"
 
     @property
     def variance(self) -> float:

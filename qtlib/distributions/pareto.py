@@ -11,7 +11,7 @@ from qtlib.arguments import Array
 from qtlib.distributions.base import Distribution, Numbers, decay_average
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Lomax(Distribution):
     """A power tail that starts at 0: P(X > t) = (1 + t/scale)^(−shape).
 
@@ -58,7 +58,7 @@ class Lomax(Distribution):
         return self.scale * np.expm1(rng.exponential(1 / self.shape, n))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Pareto(Distribution):
     """A power tail that starts at `scale`: P(X > t) = (scale/t)^shape from there on.
 

@@ -12,6 +12,7 @@ from qtlib.arguments import Array
 from qtlib.distributions.absorption import state_at
 from qtlib.distributions.base import Distribution, Numbers, shares
 from qtlib.distributions.bounded import choose
+from qtlib.measures import rounded
 
 MAX_PHASES = 2000
 
@@ -62,7 +63,7 @@ class PhaseType(Distribution):
     def __repr__(self) -> str:
         if self.phases > 3:
             return f"PhaseType({self.phases} phases, mean {self.mean:.4g})"
-        initial, rates = self.initial.tolist(), self.subgenerator.tolist()
+        initial, rates = rounded([self.initial.tolist(), self.subgenerator.tolist()])
         return f"PhaseType(initial={initial}, subgenerator={rates})"
 
     @staticmethod
@@ -173,9 +174,7 @@ def phase_rates(rates: ArrayLike) -> Array:
 def require_few_phases(phases: int) -> None:
     """Refuse a law too large for dense matrices."""
     if phases > MAX_PHASES:
-        raise ValueError(
-            f"a phase-type law may have at most {MAX_PHASES:,} phases, not {phases:,}"
-        )
+        raise ValueError(f"a phase-type law may have at most {MAX_PHASES:,} phases, not {phases:,}")
 
 
 def _exit_rates(rates: Array) -> Array:
@@ -187,8 +186,7 @@ def _exit_rates(rates: Array) -> Array:
     if (exits < -rounding).any():
         row = int(np.argmax(exits < -rounding))
         raise ValueError(
-            f"each row of subgenerator must sum to 0 or less; row {row} sums to "
-            f"{-exits[row]:g}"
+            f"each row of subgenerator must sum to 0 or less; row {row} sums to {-exits[row]:g}"
         )
     exits[exits <= rounding] = 0
     distance = scipy.sparse.csgraph.dijkstra(

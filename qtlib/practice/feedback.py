@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from qtlib.measures import html_table
+from qtlib.measures import Table
 from qtlib.practice.plain import abbreviate, for_student
 
 
@@ -26,21 +26,6 @@ def fail(message: str) -> None:
     if shell is None:
         raise error
     shell.showtraceback((WrongAnswer, error, None))
-
-
-@dataclass(frozen=True, repr=False)
-class Table:
-    """A table that shows as HTML in a notebook and as text anywhere else."""
-
-    caption: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-
-    def __repr__(self) -> str:
-        return "\n".join([self.caption, *("  ".join(row).rstrip() for row in self.rows)])
-
-    def _repr_html_(self) -> str:
-        return html_table(self.caption, self.header, self.rows)
 
 
 @dataclass(frozen=True, repr=False)

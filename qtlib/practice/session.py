@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from qtlib import arguments as args
+from qtlib.measures import Table
 from qtlib.practice import bank
 from qtlib.practice.answers import UNANSWERED, Verdict
-from qtlib.practice.feedback import Givens, Note, Table, fail
+from qtlib.practice.feedback import Givens, Note, fail
 from qtlib.practice.form import Task
 
 

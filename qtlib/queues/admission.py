@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from qtlib import arguments as args
+from qtlib.measures import Described
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,8 @@ class Threshold:
         args.store(self, limit=args.whole("limit", self.limit, minimum=0))
 
 
-@dataclass(frozen=True)
-class RED:
+@dataclass(frozen=True, repr=False)
+class RED(Described):
     """Random early detection: drop more arrivals as the average backlog grows.
 
     Every arrival, of any class, finds some number n in the system and moves the average,
@@ -64,8 +65,8 @@ class RED:
             raise ValueError(f"low ({self.low:g}) must not be above high ({self.high:g})")
 
 
-@dataclass(frozen=True)
-class _Bucket:
+@dataclass(frozen=True, repr=False)
+class _Bucket(Described):
     rate: float
     depth: float
 

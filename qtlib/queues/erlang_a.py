@@ -19,7 +19,7 @@ from qtlib.queues.birth_death_station import MAX_CAPACITY, look_up
 from qtlib.queues.station import Station
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ErlangA(Station):
     """M/M/c in which a waiting customer abandons after an exponential patience.
 
@@ -170,9 +170,7 @@ class ErlangA(Station):
 
     def wait_cdf(self, t: ArrayLike) -> Any:
         """P(W ≤ t) over all arrivals: the share who are in service or gone after t."""
-        return self._average(
-            lambda v, t: 1.0 if v <= t else -math.expm1(-self.abandon_rate * t), t
-        )
+        return self._average(lambda v, t: 1.0 if v <= t else -math.expm1(-self.abandon_rate * t), t)
 
     def service_level(self, t: ArrayLike) -> Any:
         """Share of all arrivals who start service within t. It rises to 1 − P(abandon)."""
@@ -225,9 +223,7 @@ class ErlangA(Station):
         def at(t: float) -> float:
             if t < 0:
                 return 0.0
-            delayed = integral(
-                lambda v: density(v) * chance(v, t), t, t - 40 / self.service_rate
-            )
+            delayed = integral(lambda v: density(v) * chance(v, t), t, t - 40 / self.service_rate)
             return min(self._prob_prompt * chance(0, t) + scale * delayed, 1.0)
 
         times = args.points("t", t)

@@ -15,7 +15,7 @@ from qtlib.queues.birth_death_station import (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class FiniteSourceQueue(BirthDeathStation):
     """M sources, each of which is idle for an exponential time and then asks for service.
 

@@ -16,7 +16,7 @@ _EXACT = ("utilization", "throughput", "blocking")
 _APPROXIMATE = ("mean_number", "mean_queue_length", "mean_wait", "mean_response")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class GGcApproximation(Station):
     """An approximation to a first-come-first-served queue, from two moments of each law.
 
@@ -100,7 +100,10 @@ class GGcApproximation(Station):
     def mean_wait_bounds(self) -> tuple[float, float]:
         """A lower and an upper bound on the true mean wait. These are proved.
 
-        The upper is Kingman's, λ(Var[A] + Var[S]/c)/(2(1 − ρ)). The lower is Marchal's,
+        The upper is λ(Var[A] + Var[S]/c)/(2(1 − ρ)). Deal the customers to the servers in
+        turn, and each is a G/G/1 queue whose gaps have mean c E[A] and variance c Var[A].
+        This is Kingman's bound for that queue, and one shared line waits no longer on
+        average (Wolff, "An upper bound for multi-channel queues"). The lower is Marchal's,
         (ρ² C_S² − ρ(2 − ρ))/(2λ(1 − ρ)), less Brumelle's (c − 1) E[S²]/(2c E[S]), or 0.
         """
         rate, load, c, service = (

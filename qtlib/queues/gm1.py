@@ -21,7 +21,7 @@ from qtlib.queues.tail_integrals import TailRule
 SMALLEST_GAP = 1e-250
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class GM1(Station):
     """Independent gaps of any law, exponential service, one server, first come first served.
 

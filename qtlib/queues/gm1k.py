@@ -16,7 +16,7 @@ from qtlib.queues.queue import Queue
 from qtlib.queues.station import Station
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class GM1K(Station):
     """Independent gaps of any law, exponential service, one server and room for K in all.
 

@@ -14,13 +14,13 @@ from qtlib.arguments import Array
 from qtlib.distributions import Deterministic, Exponential
 from qtlib.queues.poisson import poisson_pmf
 from qtlib.queues.queue import Queue
-from qtlib.queues.station import Station
+from qtlib.queues.station import LosslessStation
 
 MAX_SERVERS = 10_000
 
 
-@dataclass(frozen=True)
-class MDc(Station):
+@dataclass(frozen=True, repr=False)
+class MDc(LosslessStation):
     """Poisson arrivals, a fixed service time D, c servers, first come first served.
 
     Whoever is in service now has left a time D later, and nobody else has. With Y
@@ -118,16 +118,6 @@ class MDc(Station):
     def utilization(self) -> float:
         """Share of time that a server is busy: ρ = λD/c."""
         return self.arrival_rate * self.service_time / self.servers
-
-    @property
-    def throughput(self) -> float:
-        """Customers served per unit of time: λ, since nobody is lost."""
-        return self.arrival_rate
-
-    @property
-    def blocking(self) -> float:
-        """Share of arrivals that are lost: 0, since the buffer has no limit."""
-        return 0.0
 
     @property
     def prob_wait(self) -> float:

@@ -19,7 +19,7 @@ from qtlib.queues.single_server import SingleServer, job_sizes
 from qtlib.queues.tail_integrals import TailRule, atoms
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MG1(SingleServer):
     """Poisson arrivals, any service law, one server, first come first served.
 

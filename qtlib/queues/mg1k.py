@@ -16,7 +16,7 @@ from qtlib.queues.single_server import poisson_gaps
 from qtlib.queues.station import Station
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MG1K(Station):
     """Poisson arrivals, any service law, one server and room for K customers in all.
 

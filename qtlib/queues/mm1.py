@@ -13,7 +13,7 @@ from qtlib.queues.queue import Queue
 from qtlib.queues.station import Station
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MM1(Station):
     """Poisson arrivals, exponential service, one server, first come first served.
 
@@ -133,9 +133,7 @@ class MM1(Station):
         return Queue(arrivals, Exponential(self.service_rate))
 
     @staticmethod
-    def min_service_rate(
-        arrival_rate: float, response: float, share: float | None = None
-    ) -> float:
+    def min_service_rate(arrival_rate: float, response: float, share: float | None = None) -> float:
         """The slowest server that meets a target for the response time.
 
         Parameters
@@ -155,9 +153,7 @@ class MM1(Station):
         return args.non_negative("arrival_rate", arrival_rate) + _headroom(response, share)
 
     @staticmethod
-    def max_arrival_rate(
-        service_rate: float, response: float, share: float | None = None
-    ) -> float:
+    def max_arrival_rate(service_rate: float, response: float, share: float | None = None) -> float:
         """The heaviest traffic that meets a target given as in `min_service_rate`.
 
         Examples

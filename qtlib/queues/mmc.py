@@ -17,11 +17,11 @@ from qtlib.queues import dimensioning as dim
 from qtlib.queues.erlang import erlang_b, meets
 from qtlib.queues.poisson import poisson_pmf
 from qtlib.queues.queue import Queue
-from qtlib.queues.station import Station
+from qtlib.queues.station import LosslessStation
 
 
-@dataclass(frozen=True)
-class MMc(Station):
+@dataclass(frozen=True, repr=False)
+class MMc(LosslessStation):
     """Poisson arrivals, exponential service, c servers that share one line.
 
     A customer waits with probability C(a, c), where a = λ/μ, and then for an exponential
@@ -92,16 +92,6 @@ class MMc(Station):
     def utilization(self) -> float:
         """Share of time that a server is busy: ρ = λ/(cμ), which is 0 if c is infinite."""
         return self._load / self.servers
-
-    @property
-    def throughput(self) -> float:
-        """Customers served per unit of time: λ, since nobody is lost."""
-        return self.arrival_rate
-
-    @property
-    def blocking(self) -> float:
-        """Share of arrivals that are lost: 0, since the buffer has no limit."""
-        return 0.0
 
     @property
     def prob_wait(self) -> float:

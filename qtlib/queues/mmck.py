@@ -11,7 +11,7 @@ from qtlib.queues.birth_death_station import BirthDeathStation, Rates, checked_c
 from qtlib.queues.queue import Queue
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MMcK(BirthDeathStation):
     """Poisson arrivals, exponential service, c servers and room for K customers in all.
 

@@ -21,7 +21,7 @@ MAX_TERMS = 20_000_000  # channels times classes
 
 
 def kaufman_roberts(loads: ArrayLike, demands: ArrayLike, capacity: int) -> Array:
-    """The share of calls lost in each class, when all classes share C channels.
+    """The share of calls lost in each class, when all classes share c channels.
 
     A call of class k holds d_k channels, and is lost if fewer are free. The share of
     time with j channels busy obeys j q(j) = Σ_k a_k d_k q(j − d_k), whatever the laws of
@@ -34,7 +34,7 @@ def kaufman_roberts(loads: ArrayLike, demands: ArrayLike, capacity: int) -> Arra
     demands : array_like of int
         d_k, the channels that one call needs.
     capacity : int
-        C: at most 1,000,000, and at most 20,000,000 when multiplied by the classes.
+        c: at most 1,000,000, and at most 20,000,000 when multiplied by the classes.
 
     Examples
     --------
@@ -49,33 +49,26 @@ def kaufman_roberts(loads: ArrayLike, demands: ArrayLike, capacity: int) -> Arra
 def _checked_link(
     name: str, classes: int, demands: ArrayLike, capacity: int
 ) -> tuple[NDArray[np.int64], int]:
-    sizes = np.array(
-        [args.whole("demands", d) for d in args.finite_array("demands", demands)]
-    )
+    sizes = np.array([args.whole("demands", d) for d in args.finite_array("demands", demands)])
     if len(sizes) != classes:
         raise ValueError(
-            f"{name} and demands must each have one entry a class, "
-            f"not {classes} and {len(sizes)}"
+            f"{name} and demands must each have one entry a class, not {classes} and {len(sizes)}"
         )
     capacity = args.whole("capacity", capacity, minimum=0)
     dim.require_at_most("capacity", capacity)
     dim.require_at_most("demands", sizes.max())
-    dim.require_at_most(
-        "capacity times the number of classes", capacity * classes, MAX_TERMS
-    )
+    dim.require_at_most("capacity times the number of classes", capacity * classes, MAX_TERMS)
     sizes.flags.writeable = False
     return sizes, capacity
 
 
 def _occupancy(loads: Array, demands: NDArray[np.int64], capacity: int) -> Array:
-    """q(0), ..., q(C), by the recursion of Kaufman and Roberts.
+    """q(0), ..., q(c), by the recursion of Kaufman and Roberts.
 
     The raw values pass 1e308 from about 700 erlangs, so each is held as a fraction and
     a power of two: q(j) = fractions[j] · 2^powers[j].
     """
-    classes = [
-        (a * d, d) for a, d in zip(loads.tolist(), demands.tolist(), strict=True) if a
-    ]
+    classes = [(a * d, d) for a, d in zip(loads.tolist(), demands.tolist(), strict=True) if a]
     fractions, powers = [1.0], [0]
     for j in range(1, capacity + 1):
         terms = [(rate, j - d) for rate, d in classes if d <= j and fractions[j - d]]
@@ -92,9 +85,9 @@ def _blocking(law: Array, demands: NDArray[np.int64]) -> Array:
     return np.array([min(law[-d:].sum(), 1.0) if d < len(law) else 1.0 for d in demands])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class MultiServiceLoss(Station):
-    """Poisson classes of call that share C channels, with no waiting room.
+    """Poisson classes of call that share c channels, with no waiting room.
 
     Each measure is an array with one entry a class, except `utilization`. The formulas
     (see `kaufman_roberts`) use only the means of the holding times. A simulation draws
@@ -109,7 +102,7 @@ class MultiServiceLoss(Station):
     demands : array_like of int
         d_k, the channels that one call needs.
     capacity : int
-        C, the number of channels.
+        c, the number of channels.
 
     Examples
     --------
@@ -132,9 +125,7 @@ class MultiServiceLoss(Station):
     def __post_init__(self) -> None:
         rates = args.non_negative_array("arrival_rates", self.arrival_rates)
         args.whole("capacity", self.capacity)
-        demands, size = _checked_link(
-            "arrival_rates", len(rates), self.demands, self.capacity
-        )
+        demands, size = _checked_link("arrival_rates", len(rates), self.demands, self.capacity)
         if np.shape(np.array(self.holding_times, dtype=object)) != rates.shape:
             raise ValueError(f"holding_times must be a list of {len(rates)} distributions")
         laws = tuple(as_distribution("holding_times", law) for law in self.holding_times)
@@ -145,13 +136,11 @@ class MultiServiceLoss(Station):
 
     @cached_property
     def _law(self) -> Array:
-        return _occupancy(
-            self.arrival_rates * self.mean_response, self.demands, self.capacity
-        )
+        return _occupancy(self.arrival_rates * self.mean_response, self.demands, self.capacity)
 
     @property
     def utilization(self) -> float:
-        """Share of time that a channel is busy: Σ_k d_k E[N_k]/C."""
+        """Share of time that a channel is busy: Σ_k d_k E[N_k]/c."""
         return min(float(self.demands @ self.mean_number) / self.capacity, 1.0)
 
     @property

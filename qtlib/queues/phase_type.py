@@ -20,11 +20,12 @@ from qtlib.queues.phase_type_servers import server_moves
 from qtlib.queues.queue import Queue
 from qtlib.queues.station import Station
 from qtlib.traffic.markovian import MAP
+from qtlib.traffic.superposition import renewal_map
 
 MAX_SERVERS = 2000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class PhaseTypeQueue(Station):
     """Markovian arrivals, phase-type service, c servers, first come first served.
 
@@ -76,9 +77,7 @@ class PhaseTypeQueue(Station):
         levels = servers if capacity == math.inf else int(capacity)
         require_solvable(len(self._arrivals.D0) * busy_states, levels)
         if capacity == math.inf:  # a load within rounding of 1 counts as 1
-            args.require_stable(
-                round(self._arrivals.rate * self._service.mean / servers, 12)
-            )
+            args.require_stable(round(self._arrivals.rate * self._service.mean / servers, 12))
 
     @cached_property
     def _service(self) -> PhaseType:
@@ -88,8 +87,7 @@ class PhaseTypeQueue(Station):
     def _arrivals(self) -> MAP:
         if isinstance(self.arrivals, MAP):
             return self.arrivals
-        gap = to_phase_type("arrivals, unless a MAP,", self.arrivals)
-        return MAP(gap.subgenerator, np.outer(gap.exit_rates, gap.initial))
+        return renewal_map("arrivals, unless a MAP,", self.arrivals)
 
     @cached_property
     def chain(self) -> QBD:

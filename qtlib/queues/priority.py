@@ -15,7 +15,7 @@ from qtlib.queues.single_server import SHARED_MEANINGS, poisson_gaps
 from qtlib.queues.station import Station
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class MG1Priority(Station):
     """Poisson classes at one server. Class 0 goes first, and each class keeps its order.
 

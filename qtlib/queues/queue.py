@@ -9,6 +9,7 @@ import numpy as np
 
 from qtlib import arguments as args
 from qtlib.distributions import as_distribution
+from qtlib.measures import rounded
 from qtlib.queues.admission import Rule
 from qtlib.traffic.process import ArrivalProcess
 
@@ -200,4 +201,6 @@ def _source(name: str, value: Any) -> Any:
 def _brief(value: Any) -> str:
     if isinstance(value, tuple):
         return f"[{', '.join(_brief(entry) for entry in value)}]"
-    return f"<{value.size:,} recorded times>" if isinstance(value, np.ndarray) else repr(value)
+    if isinstance(value, np.ndarray):
+        return f"<{value.size:,} recorded times>"
+    return repr(rounded(value))

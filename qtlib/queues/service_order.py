@@ -22,7 +22,7 @@ from qtlib.queues.station import Station
 MAX_WAITING = 2000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MMcOrder(Station):
     """An M/M/c or M/M/c/K queue whose free server takes the oldest, the newest or anyone.
 

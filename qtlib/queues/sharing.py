@@ -22,7 +22,7 @@ from qtlib.queues.single_server import (
 from qtlib.queues.station import Station
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ProcessorSharing(SingleServer):
     """Poisson arrivals at a server that gives each of the n jobs present 1/n of its speed.
 
@@ -75,7 +75,7 @@ class ProcessorSharing(SingleServer):
         return self._queue("ps")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class DiscriminatorySharing(Station):
     """Processor sharing among Poisson classes of exponential jobs, in proportion to weights.
 

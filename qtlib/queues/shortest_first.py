@@ -15,7 +15,7 @@ from qtlib.queues.single_server import SHARED_MEANINGS, SingleServer, job_sizes
 from qtlib.queues.tail_integrals import TailRule
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ShortestFirst(SingleServer):
     """Shortest job first, or with pre-emption shortest remaining time. Ties go by age.
 

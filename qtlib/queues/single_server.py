@@ -10,7 +10,7 @@ from qtlib.distributions import Distribution, Exponential
 from qtlib.measures import MEANINGS
 from qtlib.queues.embedded import service_law
 from qtlib.queues.queue import Queue
-from qtlib.queues.station import Station
+from qtlib.queues.station import LosslessStation
 
 # Where a service can be interrupted or slowed, all of T − S counts as waiting.
 SHARED_MEANINGS = MEANINGS | {
@@ -19,8 +19,8 @@ SHARED_MEANINGS = MEANINGS | {
 }
 
 
-@dataclass(frozen=True)
-class SingleServer(Station):
+@dataclass(frozen=True, repr=False)
+class SingleServer(LosslessStation):
     """One server and no limit on the buffer. A model supplies the mean wait."""
 
     arrival_rate: float
@@ -34,16 +34,6 @@ class SingleServer(Station):
     def utilization(self) -> float:
         """Share of time that the server is serving: ρ = λ E[S]."""
         return self.arrival_rate * self.service.mean
-
-    @property
-    def throughput(self) -> float:
-        """Customers served per unit of time: λ, since nobody is lost."""
-        return self.arrival_rate
-
-    @property
-    def blocking(self) -> float:
-        """Share of arrivals that are lost: 0, since the buffer has no limit."""
-        return 0.0
 
     @property
     def prob_wait(self) -> float:

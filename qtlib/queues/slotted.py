@@ -21,7 +21,7 @@ MAX_MOVES = 2_000_000
 MAX_DELAY = 100_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class SlottedQueue(Station):
     """A queue on a clock. Time is counted in slots, and service is first come first served.
 

@@ -16,7 +16,7 @@ ByState = float | Sequence[float] | Array | Callable[[int], float]
 MAX_UPDATES = 200_000_000  # of one state of the tagged customer: a second or two in all
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class StateDependentQueue(BirthDeathStation):
     """A first-come-first-served queue whose rates depend on n, the number present.
 

@@ -37,3 +37,19 @@ class Station(Model, ABC):
     def mean_queue_length(self) -> Any:
         """Mean number waiting: throughput times mean wait (Little's law)."""
         return self.throughput * self.mean_wait
+
+
+class LosslessStation(Station):
+    """A station that serves everyone who comes, at the rate `arrival_rate`."""
+
+    arrival_rate: float
+
+    @property
+    def throughput(self) -> float:
+        """Customers served per unit of time: λ, since nobody is lost."""
+        return self.arrival_rate
+
+    @property
+    def blocking(self) -> float:
+        """Share of arrivals that are lost: 0, since the buffer has no limit."""
+        return 0.0

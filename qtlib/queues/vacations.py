@@ -15,7 +15,7 @@ from qtlib.queues.mg1 import MG1
 from qtlib.queues.single_server import SingleServer
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class LateServer(SingleServer):
     """An M/G/1 queue that takes a while to start again after it has emptied.
 
@@ -67,7 +67,7 @@ class LateServer(SingleServer):
         return look_up(n, first_probabilities)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MG1Setup(LateServer):
     """An M/G/1 queue in which an arrival to an empty system first wakes the server.
 
@@ -113,7 +113,7 @@ class MG1Setup(LateServer):
         return np.append(1, more_than[:-1]), 1 + self.arrival_rate * self.setup.mean
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MG1Vacations(LateServer):
     """An M/G/1 queue whose server leaves for a time U whenever it finds the system empty.
 

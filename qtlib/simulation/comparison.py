@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from qtlib.measures import format_value
+from qtlib.measures import Table, format_value
 from qtlib.simulation.dispatch import simulate
 from qtlib.simulation.estimate import Estimate
-from qtlib.simulation.result import Table, entries, interval
+from qtlib.simulation.result import entries, interval
 
 
 def compare(model: Any, *arguments: Any, **options: Any) -> Table:

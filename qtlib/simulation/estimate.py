@@ -80,7 +80,8 @@ def ratio(amounts: ArrayLike, bases: ArrayLike, most: float = np.inf) -> Estimat
 
     With r that ratio and b batches, the interval is r ± t s / (√b × mean base), where s is
     the standard deviation of amount − r × base over the batches and t is Student's quantile.
-    With equal bases this is the usual t interval of the batch means.
+    With equal bases this is the usual t interval of the batch means. An event that was never
+    seen gets the interval 0 to 0, which does not show that it cannot happen.
 
     Parameters
     ----------

@@ -13,19 +13,20 @@ Records = Any  # a numpy array with named fields, or one row of it
 NOBODY = -1
 
 
-def _fields(wholes: str, reals: str) -> np.dtype[Any]:
+def record_type(wholes: str, reals: str) -> np.dtype[Any]:
+    """The type of a row with these whole and real fields, each a string of names."""
     return np.dtype([(n, "i8") for n in wholes.split()] + [(n, "f8") for n in reals.split()])
 
 
 # `left` is the work still to do, `key` orders a heap and `behind` is the next slot in a line.
-JOB = _fields("number group behind", "arrival size start left key luck")
-DEPARTURE = _fields("number group", "arrival size start time")
+JOB = record_type("number group behind", "arrival size start left key luck")
+DEPARTURE = record_type("number group", "arrival size start time")
 # One row a class: its line, its share of the server, and its admission rule.
-GROUP = _fields(
+GROUP = record_type(
     "present head tail rule",
     "weight last_tag capacity low high max_drop smoothing average rate depth tokens filled",
 )
-STATE = _fields(
+STATE = record_type(
     "discipline has_rules one_rule arrived present peak busy waiting departed "
     "free unused turn served",
     "servers capacity quantum tolerance now virtual updated luck",

@@ -12,13 +12,13 @@ from qtlib.networks.cellular import CellularFixedPoint, CellularNetwork
 from qtlib.networks.loss import ErlangFixedPoint, LossNetwork
 from qtlib.simulation.compiling import compiled, compiled_in_place, warms_up
 from qtlib.simulation.dispatch import simulate
-from qtlib.simulation.jobs import Records, _fields
+from qtlib.simulation.jobs import Records, record_type
 from qtlib.simulation.progress import progress
 from qtlib.simulation.result import Plan, Result
 
-STATE = _fields("arrived active guards", "now service_rate handover_rate")
-USAGE = _fields("busy capacity", "updated")  # of a link, or of a route
-SUMS = _fields("", "area full_time offered blocked handovers dropped")
+STATE = record_type("arrived active guards", "now service_rate handover_rate")
+USAGE = record_type("busy capacity", "updated")  # of a link, or of a route
+SUMS = record_type("", "area full_time offered blocked handovers dropped")
 STRIDE = 1_000_000  # events between chances to interrupt
 
 

@@ -7,18 +7,19 @@ they outnumber its servers: `lag` is how far it has fallen behind.
 
 import math
 
+from qtlib.simulation.arrivals import TIE
 from qtlib.simulation.compiling import compiled_in_place
-from qtlib.simulation.jobs import NOBODY, Records, _fields, push, remove
+from qtlib.simulation.jobs import NOBODY, Records, push, record_type, remove
 
-CUSTOMER = _fields("number group behind", "entered arrival size wait key")
-NODE = _fields(
+CUSTOMER = record_type("number group behind", "entered arrival size wait key")
+NODE = record_type(
     "shares present serving head tail", "servers speed lag updated next_end next_arrival"
 )
 # One class at one node. Each slice of a run starts its sums again from 0.
-COUNT = _fields("present serving", "service_time")
-SUMS = _fields("", "area busy_area arrived waited served wait response left total_response")
-STATE = _fields("closed counted entered free unused unplaced starved logged", "now")
-VISIT = _fields("customer group node", "arrival wait departure")
+COUNT = record_type("present serving", "service_time")
+SUMS = record_type("", "area busy_area arrived waited served wait response left total_response")
+STATE = record_type("closed counted entered free unused unplaced starved logged", "now")
+VISIT = record_type("customer group node", "arrival wait departure")
 
 LUCK = -1  # rows of random numbers: sizes by node, gaps by node, and last uniform ones
 
@@ -122,7 +123,7 @@ def _join(net: Records, sums: Records, i: int, slot: int, relative_size: float) 
     customer["size"] = relative_size * count["service_time"]
     full = node["present"] >= node["servers"]
     total["arrived"] += 1
-    total["waited"] += full
+    total["waited"] += full and _must_wait(net, i)
     node["present"] += 1
     count["present"] += 1
     if node["shares"] or not full:
@@ -133,6 +134,18 @@ def _join(net: Records, sums: Records, i: int, slot: int, relative_size: float) 
     else:
         customers[node["tail"]]["behind"] = slot
         node["tail"] = slot
+
+
+@compiled_in_place
+def _must_wait(net: Records, i: int) -> bool:
+    """Whether node i is still full once the services that end at this instant are over."""
+    states, nodes, _, customers, heaps = net
+    node, instant = nodes[i], states[0]["now"] * (1 + TIE)
+    staying = node["present"]
+    if node["next_end"] <= instant:
+        for place in range(node["serving"]):
+            staying -= customers[heaps[i, place]]["key"] + node["lag"] <= instant
+    return staying >= node["servers"]
 
 
 @compiled_in_place

@@ -3,16 +3,15 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from html import escape
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qtlib import arguments as args
-from qtlib.measures import MEANINGS, format_value, html_table
+from qtlib.measures import MEANINGS, Table, format_value
 from qtlib.simulation.estimate import (
     BATCHES,
     SLICES,
@@ -121,7 +120,7 @@ class Result:
         for text in self.warnings:
             warnings.warn(text, SimulationWarning, stacklevel=level)
 
-    def _table(self) -> "Table":
+    def _table(self) -> Table:
         meanings = {**MEANINGS, **getattr(self.model, "meanings", {})}
         rows = [
             (label, format_value(part.value), interval(part), meanings.get(name, ""))
@@ -136,26 +135,6 @@ class Result:
 
     def _repr_html_(self) -> str:
         return self._table()._repr_html_()
-
-
-@dataclass(frozen=True, repr=False)
-class Table:
-    """Rows of text, shown as HTML in a notebook and in columns elsewhere."""
-
-    caption: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    notes: Sequence[str]
-
-    def __repr__(self) -> str:
-        rows = [self.header, *self.rows]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        return "\n".join([self.caption, *lines, *self.notes])
-
-    def _repr_html_(self) -> str:
-        notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
-        return html_table(self.caption, self.header, self.rows) + notes
 
 
 def entries(name: str, estimate: Estimate) -> list[tuple[str, tuple[int, ...], Estimate]]:

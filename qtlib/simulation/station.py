@@ -1,5 +1,7 @@
 """The simulation of a single station: draw a block of customers, serve it, tally it."""
 
+from typing import Any
+
 import numpy as np
 
 from qtlib import arguments as args
@@ -31,18 +33,40 @@ def simulate_queue(
     sources = queue._each("arrivals")
     replay = isinstance(sources[0], np.ndarray)
     plan = _replay_plan(sources, customers, warmup) if replay else Plan.of(customers, warmup)
-    if records and plan.total > MAX_RECORDS:
-        raise ValueError(f"records can be kept for at most {MAX_RECORDS:,} customers")
     if not isinstance(seed, np.random.Generator | None):
         seed = seed if isinstance(seed, int) and seed >= 0 else args.whole("seed", seed, 0)
     traffic_rng, choice_rng = np.random.default_rng(seed).spawn(2)
     servers = lindley.Lindley(queue) if lindley.applies(queue) else Servers(queue, choice_rng)
     groups = range(len(sources) if isinstance(queue.arrivals, tuple) else 0)
     tallies = [Tally(plan, queue.servers, group) for group in (EVERYONE, *groups)]
-    delays, history = Delays(plan, len(sources)), []
+    delays, kept = serve(queue, plan, servers, tallies, traffic_rng, records)
+    doubts = doubts_about(queue)
+    run = QueueRun(model, tallies[:1], delays, doubts, kept)
+    if groups:
+        overall, run = run, QueueRun(model, tallies[1:], delays, doubts, kept)
+        vars(run).update(overall=overall)
+    if not (replay or (records and plan.warmup == 0)):
+        run.warn()
+    return run
 
+
+def serve(
+    queue: Queue,
+    plan: Plan,
+    servers: Any,
+    tallies: list[Tally],
+    rng: np.random.Generator,
+    records: bool,
+) -> tuple[Delays, Any]:
+    """Pass the customers of `queue` through `servers`, and add them to each of `tallies`.
+
+    `servers` has the `run` and `peak` of `Servers`. Return the delays, and any records.
+    """
+    if records and plan.total > MAX_RECORDS:
+        raise ValueError(f"records can be kept for at most {MAX_RECORDS:,} customers")
+    delays, history = Delays(plan, len(queue._each("arrivals"))), []
     with progress(plan.total) as report:
-        for block in _then_nobody(arrivals.blocks(queue, plan.total, traffic_rng)):
+        for block in _then_nobody(arrivals.blocks(queue, plan.total, rng)):
             output = servers.run(block)
             if servers.peak > MAX_PRESENT:
                 raise ValueError(
@@ -55,16 +79,8 @@ def simulate_queue(
             if records:
                 history.append((block, [table.copy() for table in output]))
             report(block.first)
-
     kept = assemble(history, plan.warmup, arrivals.origin(queue)) if records else None
-    doubts = doubts_about(queue)
-    run = QueueRun(model, tallies[:1], delays, doubts, kept)
-    if groups:
-        overall, run = run, QueueRun(model, tallies[1:], delays, doubts, kept)
-        vars(run).update(overall=overall)
-    if not (replay or (records and plan.warmup == 0)):
-        run.warn()
-    return run
+    return delays, kept
 
 
 def _replay_plan(sources: Records, customers: int | None, warmup: int | None) -> Plan:

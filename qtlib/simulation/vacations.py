@@ -8,18 +8,15 @@ from qtlib.arguments import Array, Seed
 from qtlib.distributions import Distribution, Exponential
 from qtlib.queues.queue import Queue
 from qtlib.queues.vacations import MG1Setup, MG1Vacations
-from qtlib.simulation import arrivals
 from qtlib.simulation.arrivals import BLOCK, Block
 from qtlib.simulation.compiling import compiled, warms_up
 from qtlib.simulation.dispatch import simulate
 from qtlib.simulation.doubts import doubts_about
 from qtlib.simulation.jobs import DEPARTURE, Records
-from qtlib.simulation.progress import progress
 from qtlib.simulation.queue_run import QueueRun
-from qtlib.simulation.records import MAX_RECORDS, assemble
 from qtlib.simulation.result import Plan
-from qtlib.simulation.station import _then_nobody
-from qtlib.simulation.tally import EVERYONE, Delays, Tally
+from qtlib.simulation.station import serve
+from qtlib.simulation.tally import EVERYONE, Tally
 
 MAX_VACATIONS = 10**9
 
@@ -94,8 +91,6 @@ def _simulate(
     plan, gaps = Plan.of(customers, warmup), Exponential(model.arrival_rate)
     spell = model.setup if isinstance(model, MG1Setup) else model.vacation
     repeat = isinstance(model, MG1Vacations)
-    if records and plan.total > MAX_RECORDS:
-        raise ValueError(f"records can be kept for at most {MAX_RECORDS:,} customers")
     if repeat and plan.total * gaps.mean * (1 - model.utilization) > MAX_VACATIONS * spell.mean:
         raise ValueError(
             f"vacation is so short that the run would hold more than {MAX_VACATIONS:,}: "
@@ -103,18 +98,10 @@ def _simulate(
         )
     traffic_rng, spell_rng = np.random.default_rng(seed).spawn(2)
     plain, server = Queue(gaps, model.service), _AbsentServer(spell, repeat, spell_rng)
-    tally, delays, history = Tally(plan, 1, EVERYONE), Delays(plan, 1), []
-    with progress(plan.total) as report:
-        for block in _then_nobody(arrivals.blocks(plain, plan.total, traffic_rng)):
-            output = server.run(block)
-            tally.add(block, output, server.peak)
-            delays.add(output[2], block.tolerance)
-            if records:
-                history.append((block, output))
-            report(block.first)
+    tallies = [Tally(plan, 1, EVERYONE)]
+    delays, kept = serve(plain, plan, server, tallies, traffic_rng, records)
     doubts = doubts_about(plain) or doubts_about(Queue(gaps, spell, servers=math.inf))
-    kept = assemble(history, plan.warmup, 0.0) if records else None
-    run = LateServerRun(model, [tally], delays, doubts, kept)
+    run = LateServerRun(model, tallies, delays, doubts, kept)
     if not (records and plan.warmup == 0):
         run.warn()
     return run

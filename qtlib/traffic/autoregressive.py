@@ -40,7 +40,7 @@ def ar1(n: int, correlation: float, seed: Seed = None) -> Array:
     return _remember(shocks, correlation)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class EAR1(ArrivalProcess):
     """Exponential gaps that are correlated: A_k = a A_{k−1} + I_k E_k.
 

@@ -18,7 +18,7 @@ MAX_BATCH = 100_000
 MAX_LAG = 2_000
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Batches(ArrivalProcess):
     """Batches of independent sizes X. Within a batch the gaps are 0.
 

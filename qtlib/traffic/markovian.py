@@ -14,14 +14,14 @@ from numpy.typing import ArrayLike
 from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
 from qtlib.markov import CTMC
-from qtlib.measures import Model
+from qtlib.measures import Model, rounded
 from qtlib.traffic.process import BLOCK, ArrivalProcess, lags
 
 MAX_PHASES = 1000
 MAX_MOVES_PER_ARRIVAL = 10_000
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class MAP(ArrivalProcess, Model):
     """The Markovian arrival process: some moves of a hidden chain bring an arrival.
 
@@ -205,7 +205,7 @@ class MMPP(MAP):
     def __repr__(self) -> str:
         generator, rates = (
             " ".join(np.array2string(array, separator=", ", threshold=36).split())
-            for array in (self.generator, self.rates)
+            for array in rounded([self.generator, self.rates])
         )
         return f"MMPP(generator={generator}, rates={rates})"
 

@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
+from qtlib.measures import Described
 
 BLOCK = 2**14  # random draws made at a time
 MAX_SAMPLE = 10**8
 
 
-class ArrivalProcess(ABC):
+class ArrivalProcess(Described, ABC):
     """A stationary sequence of gaps between arrivals, which may depend on one another.
 
     To feed the simulator a process of your own, subclass this and write `rate` and `stream`.

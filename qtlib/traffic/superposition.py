@@ -59,7 +59,12 @@ def as_map(name: str, source: Any) -> MAP:
         return source
     if isinstance(source, numbers.Real):
         return MMPP([[0.0]], [args.positive(name, source)])
-    gap = to_phase_type(f"{name}, unless a MAP or a rate,", source)
+    return renewal_map(f"{name}, unless a MAP or a rate,", source)
+
+
+def renewal_map(name: str, law: Any) -> MAP:
+    """Return the MAP whose gaps are independent and have this phase-type law."""
+    gap = to_phase_type(name, law)
     return MAP(gap.subgenerator, np.outer(gap.exit_rates, gap.initial))
 
 

@@ -111,7 +111,9 @@ def test_from_light_load_to_saturation(load):
     decay, busy = 1 - up, 2 * up / (1 + up)
     assert [bucket.decay_rate, bucket.prob_empty] == close([decay, decay / (1 + up)])
     assert bucket.mean_content == close(busy / decay)
-    # One rounding of a rate moves exp(−ηx) by x times as much: 3e6 times at saturation.
+    assert bucket.tail(1 / decay) == close(busy / math.e)
+    # An error in a rate moves exp(−ηx) by x times as much, and x is 1.5e6 at saturation.
+    # So one unit in a rate's last place costs 1.7e-10 there; this allows the solver nine.
     x = 3 / decay
     assert bucket.tail(x) == close(busy / math.e**3, rel=1e-13 + 1e-15 * x)
 

@@ -165,3 +165,14 @@ def test_forty_nine_cells_are_close_to_their_approximation():
     for name in ("overall_blocking", "overall_dropping", "prob_cut_off", "mean_number"):
         assert getattr(guess, name) == approx(getattr(run, name).value, 0.05)
     assert run.blocking.value.argmax() == 0
+
+
+@pytest.mark.parametrize("rates", [[20, 10], [10, 20], [64, 32]])
+@pytest.mark.parametrize(("population", "servers"), [(2, 1), (5, 2)])
+def test_arriving_as_a_service_ends_is_not_waiting(rates, population, servers):
+    network = qt.ClosedNetwork(population, rates, visits=[1, 1], servers=servers)
+    clockwork = qt.GeneralNetwork(network, service_shapes=qt.Deterministic(1))
+    run = qt.simulate(clockwork, 200_000, seed=1, records=True)
+    visits = run.records
+    waited = [np.mean(visits.wait[visits.node == node] > 1e-6) for node in (0, 1)]
+    assert run.prob_wait.value == approx(waited, abs=1e-4)  # a few straddle the run's ends
