@@ -1,45 +1,81 @@
 """Single stations, one family a file."""
 
-from qtlib.queues.mm1 import MM1 as MM1
-from qtlib.queues.erlang import erlang_b as erlang_b
-from qtlib.queues.erlang import erlang_b_load as erlang_b_load
-from qtlib.queues.erlang import erlang_b_servers as erlang_b_servers
-from qtlib.queues.erlang import erlang_c as erlang_c
-from qtlib.queues.erlang import erlang_c_load as erlang_c_load
-from qtlib.queues.erlang import erlang_c_servers as erlang_c_servers
-from qtlib.queues.mmc import MMc as MMc
-from qtlib.queues.mmck import MMcK as MMcK
-from qtlib.queues.finite_source import FiniteSourceQueue as FiniteSourceQueue
-from qtlib.queues.state_dependent import StateDependentQueue as StateDependentQueue
-from qtlib.queues.erlang_a import ErlangA as ErlangA
-from qtlib.queues.engset_loss import engset as engset
-from qtlib.queues.engset_loss import engset_from_offered as engset_from_offered
-from qtlib.queues.engset_loss import engset_load as engset_load
-from qtlib.queues.engset_loss import engset_servers as engset_servers
-from qtlib.queues.overflow import overflow_moments as overflow_moments
-from qtlib.queues.overflow import equivalent_group as equivalent_group
-from qtlib.queues.overflow import equivalent_random as equivalent_random
-from qtlib.queues.overflow import hayward as hayward
-from qtlib.queues.multi_service import MultiServiceLoss as MultiServiceLoss
-from qtlib.queues.multi_service import kaufman_roberts as kaufman_roberts
-from qtlib.queues.phase_type import PhaseTypeQueue as PhaseTypeQueue
-from qtlib.queues.fluid import FluidQueue as FluidQueue
-from qtlib.queues.queue import Queue as Queue
-from qtlib.queues.admission import RED as RED
-from qtlib.queues.admission import LeakyBucket as LeakyBucket
-from qtlib.queues.admission import Threshold as Threshold
-from qtlib.queues.admission import TokenBucket as TokenBucket
-from qtlib.queues.mg1 import MG1 as MG1
-from qtlib.queues.mg1k import MG1K as MG1K
-from qtlib.queues.mdc import MDc as MDc
-from qtlib.queues.vacations import MG1Setup as MG1Setup
-from qtlib.queues.vacations import MG1Vacations as MG1Vacations
-from qtlib.queues.gm1 import GM1 as GM1
-from qtlib.queues.gm1k import GM1K as GM1K
-from qtlib.queues.ggc import GGcApproximation as GGcApproximation
-from qtlib.queues.service_order import MMcOrder as MMcOrder
-from qtlib.queues.priority import MG1Priority as MG1Priority
-from qtlib.queues.sharing import ProcessorSharing as ProcessorSharing
-from qtlib.queues.sharing import DiscriminatorySharing as DiscriminatorySharing
-from qtlib.queues.shortest_first import ShortestFirst as ShortestFirst
-from qtlib.queues.slotted import SlottedQueue as SlottedQueue
+from qtlib.queues.admission import RED, LeakyBucket, Threshold, TokenBucket
+from qtlib.queues.engset_loss import engset, engset_from_offered, engset_load, engset_servers
+from qtlib.queues.erlang import (
+    erlang_b,
+    erlang_b_load,
+    erlang_b_servers,
+    erlang_c,
+    erlang_c_load,
+    erlang_c_servers,
+)
+from qtlib.queues.erlang_a import ErlangA
+from qtlib.queues.finite_source import FiniteSourceQueue
+from qtlib.queues.fluid import FluidQueue
+from qtlib.queues.ggc import GGcApproximation
+from qtlib.queues.gm1 import GM1
+from qtlib.queues.gm1k import GM1K
+from qtlib.queues.mdc import MDc
+from qtlib.queues.mg1 import MG1
+from qtlib.queues.mg1k import MG1K
+from qtlib.queues.mm1 import MM1
+from qtlib.queues.mmc import MMc
+from qtlib.queues.mmck import MMcK
+from qtlib.queues.multi_service import MultiServiceLoss, kaufman_roberts
+from qtlib.queues.overflow import equivalent_group, equivalent_random, hayward, overflow_moments
+from qtlib.queues.phase_type import PhaseTypeQueue
+from qtlib.queues.priority import MG1Priority
+from qtlib.queues.queue import Queue
+from qtlib.queues.service_order import MMcOrder
+from qtlib.queues.sharing import DiscriminatorySharing, ProcessorSharing
+from qtlib.queues.shortest_first import ShortestFirst
+from qtlib.queues.slotted import SlottedQueue
+from qtlib.queues.state_dependent import StateDependentQueue
+from qtlib.queues.vacations import MG1Setup, MG1Vacations
+
+__all__ = [
+    "DiscriminatorySharing",
+    "ErlangA",
+    "FiniteSourceQueue",
+    "FluidQueue",
+    "GGcApproximation",
+    "GM1",
+    "GM1K",
+    "LeakyBucket",
+    "MDc",
+    "MG1",
+    "MG1K",
+    "MG1Priority",
+    "MG1Setup",
+    "MG1Vacations",
+    "MM1",
+    "MMc",
+    "MMcK",
+    "MMcOrder",
+    "MultiServiceLoss",
+    "PhaseTypeQueue",
+    "ProcessorSharing",
+    "Queue",
+    "RED",
+    "ShortestFirst",
+    "SlottedQueue",
+    "StateDependentQueue",
+    "Threshold",
+    "TokenBucket",
+    "engset",
+    "engset_from_offered",
+    "engset_load",
+    "engset_servers",
+    "equivalent_group",
+    "equivalent_random",
+    "erlang_b",
+    "erlang_b_load",
+    "erlang_b_servers",
+    "erlang_c",
+    "erlang_c_load",
+    "erlang_c_servers",
+    "hayward",
+    "kaufman_roberts",
+    "overflow_moments",
+]
