@@ -132,6 +132,10 @@ def games_fair(dice: Dice) -> Task:
                         "That is the tail of M/M/1. In a closed network the law of a node is "
                         "not geometric.",
                     ),
+                    (
+                        no_repeats.pmf(np.arange(2, teams + 1))[1].sum(),
+                        "That allows only one attempt at the puzzle a round.",
+                    ),
                     (law[2], "That is exactly two teams. Count the larger crowds too."),
                     (law[3:].sum(), "That is more than two. The team that is playing counts."),
                 ],
@@ -332,6 +336,19 @@ def same_means(dice: Dice) -> Task:
     )
 
 
+def _loan_rate(
+    banks: int, rate: float, loan: float, charge: float, borrowers: int = 99, sockets: int = 2
+) -> float:
+    """Power banks lent an hour, by listing the states: quicker to draw than a whole network."""
+    lent, charging = [1.0], [1.0]
+    for n in range(1, banks + 1):
+        lent.append(lent[-1] * rate * loan / min(n, borrowers))
+        charging.append(charging[-1] * rate * charge / min(n, sockets))
+    away = np.add.outer(range(banks + 1), range(banks + 1))
+    weights = np.outer(lent, charging)  # in these units, a bank on the shelf has the factor 1
+    return float(rate * weights[away < banks].sum() / weights[away <= banks].sum())
+
+
 @problem(
     "closed-networks/power-banks",
     "Power banks on loan",
@@ -357,11 +374,7 @@ def power_banks(dice: Dice) -> Task:
     banks, rate = dice.whole(5, 9), dice.between(1.2, 2.4)
     loan, charge = dice.pick([1.5, 2, 2.5, 3]), dice.between(0.6, 1.2)
 
-    def library(borrowers: float = math.inf, sockets: float = 2) -> ClosedNetwork:
-        rates, servers = [rate, 1 / loan, 1 / charge], [1, borrowers, sockets]
-        return ClosedNetwork(banks, rates, [1, 1, 1], servers=servers)
-
-    one_fewer, loans = np.exp(-np.diff(library().log_normalizing_constants[-3:]))
+    loans = _loan_rate(banks, rate, loan, charge)
     dice.require(1 - loans / rate > 0.1)
     return Task(
         givens={
@@ -377,15 +390,20 @@ def power_banks(dice: Dice) -> Task:
                 mistakes=[
                     (loans / rate, "That is the share of requests that do get a bank."),
                     (
-                        1 - library(borrowers=1).cycle_rate / rate,
+                        1 - _loan_rate(banks, rate, loan, charge, borrowers=1) / rate,
                         "You made the loans queue for one server, but they all run at once.",
                     ),
                     (
-                        1 - library(sockets=1).cycle_rate / rate,
+                        1 - _loan_rate(banks, rate, loan, charge, sockets=1) / rate,
                         "That is with one socket. Two banks can charge at once.",
                     ),
                     (
-                        1 - one_fewer / rate,
+                        1 - _loan_rate(banks, rate, loan, charge / 2, sockets=1) / rate,
+                        "That is one socket of twice the speed. A lone bank can use only one "
+                        "of the two.",
+                    ),
+                    (
+                        1 - _loan_rate(banks - 1, rate, loan, charge) / rate,
                         "That is what an arriving bank sees. The students come from outside, "
                         "as a Poisson process.",
                     ),
