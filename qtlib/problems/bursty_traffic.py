@@ -590,12 +590,13 @@ def from_the_dashboard(dice: Dice) -> Task:
     service at one exponential server of rate `server_rate` with unlimited room.
     """
     calm, rush = dice.whole(12, 30), dice.whole(2, 5)
-    floor, peak = dice.whole(2, 6), dice.whole(25, 45)
+    # Modest bursts keep the service a visible part of the response time.
+    floor, peak = dice.whole(2, 6) / 10, dice.whole(25, 45) / 10
     source, memory = _Source(calm, rush, floor, peak), calm * rush / (calm + rush)
     window = max(1, round(dice.between(0.6, 1.5) * memory))
     rate = tidy(source.rate, 3)
     short, plateau = tidy(source.dispersion(window), 3), tidy(source.dispersion(), 3)
-    speed = round(rate / dice.between(0.45, 0.65))
+    speed = tidy(rate / dice.between(0.45, 0.65))
 
     # Fit afresh to the rounded figures. The climb is shorter the longer the memory.
     low, high = memory / 2, memory * 2
@@ -606,7 +607,7 @@ def from_the_dashboard(dice: Dice) -> Task:
     rush_rate = rate + (plateau - 1) * rate / (2 * memory) / (rate - floor)
     share = (rate - floor) / (rush_rate - floor)
     fitted = _Source(memory / share, memory / (1 - share), floor, rush_rate)
-    poisson = MM1(rate, speed).mean_wait
+    wait, poisson = fitted.mean_wait(speed), MM1(rate, speed).mean_wait
     return Task(
         givens={
             "request_rate": (rate, "per s"),
@@ -629,10 +630,11 @@ def from_the_dashboard(dice: Dice) -> Task:
                 ],
             ),
             "exact_wait": Number(
-                fitted.mean_wait(speed),
+                wait,
                 "s",
                 tolerance=0.02,
                 mistakes=[
+                    (wait + 1 / speed, "That is the response time. Take away the service."),
                     (poisson, "That is M/M/1, which ignores the bursts."),
                     (
                         poisson * (plateau + 1) / 2,
