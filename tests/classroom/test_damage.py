@@ -132,6 +132,41 @@ def answer_cell_deleted(course, me):
 
 
 @case(15)
+def answers_below_the_checks_of_untouched_cells(course, me):
+    notebook = course.blank(me)
+    for name in course.key.problems:
+        notebook.insert("check", name, RIGHT[name])
+    return notebook
+
+
+@case(15)
+def helper_defined_further_down(course, me):
+    # The handout's check does not call the function, so nothing warns this student.
+    notebook = course.solved(me, three="def size(v):\n    return fabs(v) / 11")
+    return notebook.insert("check", "t/four", "from math import fabs\nsize = 3")
+
+
+@case(11, "fabs")
+def helper_never_defined(course, me):
+    return course.solved(me, three="def size(v):\n    return fabs(v) / 11")
+
+
+@case(15)
+def helper_further_down_and_a_later_answer(course, me):
+    notebook = course.solved(me, three="def size(v):\n    return fabs(v)")
+    notebook.insert("check", "t/three", course.solved().cell("answer", "t/three"))
+    return notebook.insert("check", "t/four", "from math import fabs")
+
+
+@case(15)
+def last_output_and_future_import(course, me):
+    three = "def size(v: Later):\n    return abs(v) / 11"
+    notebook = course.solved(me, one="wait = _", three=three)
+    notebook.insert("setup", None, "from __future__ import annotations")
+    return notebook.insert("numbers", "t/one", "given.x / 7", "print('no value')")
+
+
+@case(15)
 def cells_split(course, me):
     notebook = course.solved(me, two="", three="def size(v):\n    return half(v) / 5.5", four="")
     notebook.insert("answer", "t/two", "wait = given.y", "wait /= 3", "pick = chr(given.z)")

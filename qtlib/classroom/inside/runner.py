@@ -16,7 +16,7 @@ from typing import Any
 from qtlib.classroom import student
 from qtlib.classroom.inside.shell import Drain, Shell, describe
 from qtlib.practice import session
-from qtlib.practice.answers import Unreadable
+from qtlib.practice.answers import UNANSWERED, Unreadable
 from qtlib.practice.feedback import Givens
 from qtlib.practice.trial import Outcome, try_function
 
@@ -25,7 +25,7 @@ class Runner(session.Session):
     """Takes the place of the notebook's session, so that it sees each `qt.check`.
 
     An answer is taken at its problem's check, or else when the cells move on to another
-    problem. Once it is checked, only a new answer cell can change it.
+    problem. Once a check has read it, only a new answer cell or check can change it.
     """
 
     def __init__(self, job: dict[str, Any], channel: int) -> None:
@@ -42,6 +42,7 @@ class Runner(session.Session):
         self.spent = dict.fromkeys(job["time_limits"], 0.0)
         self.since = time.process_time()
         self.before: dict[str, Any] = {}  # the values of its answers before this step
+        self.too_early: dict[tuple[str, str], tuple[Any, int]] = {}  # function, and its step
 
     def tell(self, **event: Any) -> None:
         self.channel.write(f"{json.dumps(event)}\n")
@@ -60,6 +61,11 @@ class Runner(session.Session):
             self._turn_to(step["owner"], step["opens"])
             self._run_cell(step)
         self._settle()
+        # In Jupyter, a function works once the helper or import further down has run.
+        for (problem_id, name), (function, at) in list(self.too_early.items()):
+            self._turn_to(problem_id, opens=False)
+            self.set_at[name] = at
+            self._take(problem_id, name, function)
 
     def _turn_to(self, owner: str, opens: bool) -> None:
         now = time.process_time()
@@ -116,8 +122,8 @@ class Runner(session.Session):
         self._note_assignments()
         names = list(self.problems[problem_id]["forms"])
         for name, answer in session.match_answers(names, in_order, by_name).items():
-            if answer is not ... and not self._is_left_over(problem_id, name, answer):
-                self._take(problem_id, name, answer)
+            is_own = answer is not ... and not self._is_left_over(problem_id, name, answer)
+            if is_own and self._take(problem_id, name, answer):
                 self.checked.add((problem_id, name))
 
     def _is_left_over(self, problem_id: str, name: str, answer: Any) -> bool:
@@ -126,17 +132,25 @@ class Runner(session.Session):
             return False
         return self.job["steps"][self.set_at[name]]["owner"] not in ("", problem_id)
 
-    def _take(self, problem_id: str, name: str, answer: Any) -> None:
+    def _take(self, problem_id: str, name: str, answer: Any) -> bool:
+        """Report an answer. Return False if it is blank, and so settles nothing."""
         problem = self.problems[problem_id]
-        part = [problem_id, name, self.set_at.get(name, self.step)]
+        part: list[Any] = [problem_id, name, self.set_at.get(name, self.step)]
         if part in self.job["skip_parts"]:
-            return
+            return True
         self.tell(part=part)
         if trial := problem["trials"].get(name):
             outcomes = [_try(answer, inputs, trial["allowed"]) for inputs in trial["inputs"]]
         else:
             outcomes = [_read(problem["forms"][name], answer)]
         self.tell(outcomes=outcomes, id=self.ids.get(problem_id, ""))
+        errors = [outcome.get("error", "") for outcome in outcomes]
+        if set(errors) == {UNANSWERED}:
+            return False
+        self.too_early.pop((problem_id, name), None)
+        if any("raised NameError" in error for error in errors):
+            self.too_early[problem_id, name] = answer, part[2]
+        return True
 
     def hints(self, problem_id: str) -> Sequence[str]:
         return []

@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import codeop
 import io
 import math
 import site
@@ -70,6 +71,7 @@ class Shell:
         # The handout's imports, so that the loss of its set-up cell costs nothing.
         self.namespace.update(math=math, np=np, scipy=scipy, qt=qtlib)
         self.assigned: set[str] = set()
+        self.compile = codeop.Compile()  # it remembers `from __future__ import ...`
         site.setquit()
         site.sethelper()
         vars(builtins).update(
@@ -78,9 +80,15 @@ class Shell:
             input=_no_input,
         )
 
-    def execute(self, statement: ast.stmt) -> None:
-        """Run one statement."""
-        exec(compile(ast.Module([statement], []), FILE, "exec"), self.namespace)
+    def execute(self, statement: ast.stmt, is_last: bool = False) -> None:
+        """Run one statement. As in Jupyter, the value that ends a cell is kept as `_`."""
+        if is_last and isinstance(statement, ast.Expr):
+            tree: Any = ast.Expression(statement.value)
+            if (value := eval(self.compile(tree, FILE, "eval"), self.namespace)) is not None:
+                vars(builtins)["_"] = value
+        else:
+            tree = ast.Module([statement], [])
+            exec(self.compile(tree, FILE, "exec"), self.namespace)
         self.assigned.update(_targets(statement))
 
     def run(self, source: str, answers: Collection[str], skip: bool) -> Iterator[str]:
@@ -101,7 +109,7 @@ class Shell:
             if skip and not (is_import or is_helper):
                 continue
             try:
-                self.execute(statement)
+                self.execute(statement, statement is statements[-1])
             except MemoryError:
                 raise
             except BaseException as error:
