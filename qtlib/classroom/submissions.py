@@ -2,10 +2,11 @@
 
 import hashlib
 import json
+import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -73,6 +74,7 @@ def collect(
         raise ValueError(f"{source} holds no files")
     submissions = list(found.values())
     _drop_false_senders(submissions)
+    _restore_user_names(submissions)
     return list(_without_attachments(submissions))
 
 
@@ -139,6 +141,15 @@ def _drop_false_senders(submissions: list[Submission]) -> None:
         for submission in submissions:
             if submission.sender and submission.sender.system == "Canvas":
                 submission.sender = None
+
+
+def _restore_user_names(submissions: list[Submission]) -> None:
+    """In Blackboard's HW_1_a_lee, only the other names tell where the assignment's title ends."""
+    senders = [(s, s.sender) for s in submissions if s.sender and s.sender.system == "Blackboard"]
+    shared = os.path.commonprefix([sender.user for _, sender in senders])
+    if title := shared[: shared.rfind("_") + 1]:
+        for submission, sender in senders:
+            submission.sender = replace(sender, name=sender.user.removeprefix(title))
 
 
 def _without_attachments(submissions: list[Submission]) -> Iterator[Submission]:

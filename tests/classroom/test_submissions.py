@@ -97,3 +97,10 @@ def test_links_are_not_followed_and_results_are_left_out(course, tmp_path):
     (tmp_path / "bob.ipynb").symlink_to(tmp_path / "ann.ipynb")
     ann, bob = archives.entries(tmp_path, leave_out=[tmp_path / "results"])
     assert ann.content and not bob.content and "link" in bob.fault
+
+
+def test_blackboard_user_names_keep_their_underscores(course, tmp_path):
+    users = ["a_lee", "b_lee", "kim"]
+    name = "Week_3_{}_attempt_2030-03-01-10-00-00_hw.ipynb".format
+    found = collected(course, tmp_path, zipped({name(u): course.solved(u) for u in users}))
+    assert [item.sender.name for item in found.values()] == users
