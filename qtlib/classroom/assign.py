@@ -48,7 +48,7 @@ def assign(
     if name.exists() and name.read_bytes() != notebook:
         yield f"The handout has changed. The earlier one is {keep_a_copy(name, folder)}."
     write_safely(name, notebook)
-    yield f"Post {name} ({len(key.problems)} problems, {key.max_score:g} points)."
+    yield f"Post {name} (problems: {len(key.problems)}, points: {key.max_score:g})."
     yield f"Keep {folder / KEY_FILE} private, and back it up: grading needs it."
     if bundle:
         write_safely(_bundle(folder), bundle)
@@ -61,6 +61,11 @@ def _bundle(folder: Path) -> Path:
 
 def _changes(old: Key, new: Key, folder: Path) -> list[str]:
     """Name what differs. Refuse whatever would take away a student's numbers."""
+    if old.problems.keys().isdisjoint(new.problems):
+        raise ValueError(
+            f"{folder} holds the key of another homework ({old.title}), with none of these "
+            "problems. Choose another --out."
+        )
     settings = ("title", "time_limits", "memory_limit", "late_penalty", "due")
     changes = [name for name in settings if getattr(old, name) != getattr(new, name)]
     for name in {**old.problems, **new.problems}:

@@ -176,3 +176,12 @@ def test_browsing_the_bank():
     assert "mm1/link-delay" in qtlib("problems", "mm1").output
     assert "given.packet_rate" in qtlib("problems", "mm1/link-delay").output
     assert "Did you mean 'mm1'" in qtlib("problems", "mm1x").output
+
+
+@pytest.mark.parametrize("options", [[], ["--update"]])
+def test_another_homework_never_takes_the_place_of_a_key(tmp_path, options):
+    course = Course(tmp_path, ["t/one"], settings="draws = 2")
+    course.settings.write_text(course.settings.read_text().replace('["t/one"]', '["t/two"]'))
+    result = qtlib("assign", course.settings, "--out", course.homework, *options)
+    assert result.exit_code == 2 and "key of another homework" in result.output
+    assert (course.homework / "key" / "key.json").read_bytes() == course.key.content
