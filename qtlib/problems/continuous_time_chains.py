@@ -198,7 +198,7 @@ def twice_the_buffer(dice: Dice) -> Task:
 )
 def opening_time(dice: Dice) -> Task:
     """
-    A passport office has one clerk and holds `capacity` people, counting the one being
+    A pensions office has one clerk and holds `capacity` people, counting the one being
     served. It is full at the moment that the clerk starts work. More people come as a
     Poisson process of rate `arrival_rate`, and are sent away if it is full. The clerk's
     service times are exponential, with rate `service_rate`.

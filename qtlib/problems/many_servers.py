@@ -614,9 +614,10 @@ def reserve_tug(dice: Dice) -> Task:
     its tow, and `old_share`, the share of all tows that the old tug does.
     """
     fast = dice.pick([1.0, 1.2, 1.5, 2.0, 2.4])
-    slow, rate = tidy(dice.between(0.2, 0.4) * fast), tidy(dice.between(0.95, 1.25) * fast)
-    threshold = dice.whole(2, 3)
-    capacity = threshold + dice.whole(3, 4)
+    slow, rate = tidy(dice.between(0.5, 0.7) * fast), tidy(dice.between(1.1, 1.7) * fast)
+    # A threshold of 2 can be told from its neighbours only in a small, busy harbour.
+    threshold = dice.whole(2, 4)
+    capacity = threshold + dice.whole(2, 3)
     number, throughput, slow_busy = _tugs(rate, fast, slow, capacity, threshold)
     eager_number, eager_throughput, eager_busy = _tugs(rate, fast, slow, capacity, threshold - 1)
     late_number, late_throughput, late_busy = _tugs(rate, fast, slow, capacity, threshold + 1)
