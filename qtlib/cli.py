@@ -28,7 +28,10 @@ def plain_errors() -> Iterator[None]:
     try:
         yield
     except (ValueError, OSError) as error:
-        errors.print(f"Error: {error}", style="red")
+        cause = str(error)
+        if isinstance(error, OSError) and error.filename:
+            cause = f"{error.filename}: {error.strerror}"
+        errors.print(f"Error: {cause}", style="red")
         raise typer.Exit(2) from None
 
 

@@ -156,7 +156,7 @@ class Number:
         if self.standard_error:
             return "That is further off than chance explains. Check the model and run length."
         if self.tolerance and self.matches(numbers, self.value, slack=3):
-            return "Close, but not close enough. Did you round along the way?"
+            return "Close, but not close enough. Check the model, and round only at the end."
         return "That is not the answer, nor a mistake that we recognise."
 
 
