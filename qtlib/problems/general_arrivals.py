@@ -441,7 +441,8 @@ def telescope_disk(dice: Dice) -> Task:
     disk = tidy(excess.max() * dice.between(0.55, 0.75))
     dice.require(disk > 130)
     least_rates = (data - disk)[length > 0] / length[length > 0]
-    from_start = max((sizes.cumsum() - link_rate * times).max(), 0)
+    from_start = (sizes.cumsum() - link_rate * times).max()
+    dice.require(from_start > 0)
     return Task(
         givens={
             "times": (times.astype(int).tolist(), "s"),
