@@ -344,6 +344,12 @@ def decay_rate(dice: Dice) -> Task:
         phase = _stationary(up + local + down)
         return float((phase @ up).sum() / (phase @ down).sum())
 
+    def entry_by_entry(up: Array, local: Array, down: Array) -> float:
+        ratio, stay = np.zeros(up.shape), np.linalg.inv(-local)
+        for _ in range(200):
+            ratio = (up + ratio**2 @ down) @ stay
+        return largest(ratio)
+
     inputs = []
     for size in (2, 2, 3, 4):
         moves, up, down = 0.1 + dice.uniforms(3 * size**2).reshape(3, size, size)
@@ -369,6 +375,7 @@ def decay_rate(dice: Dice) -> Task:
                         lambda up, local, down: _rate_matrix(up, local, down).max(),
                         "That is the largest entry of R. What rules its high powers?",
                     ),
+                    (entry_by_entry, "R**2 and R * R square each entry. You need R @ R."),
                 ],
             )
         },
