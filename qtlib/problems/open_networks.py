@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from qtlib import MM1, MMcK, OpenNetwork
+from qtlib import MM1, MMc, MMcK, OpenNetwork
 from qtlib.arguments import Array
 from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
 
@@ -70,6 +70,10 @@ def repair_shop(dice: Dice) -> Task:
                         "That is the limit of the slowest step. Another step gets more visits.",
                     ),
                     (60 / repair, "That is the limit in repairs an hour, not in phones."),
+                    (
+                        60 / (repair * (1 + failure)),
+                        "That allows each phone two repairs at most. It may need more.",
+                    ),
                     (
                         60 / (shop.visits @ times),
                         "The three work at the same time, on different phones. Only the busiest "
@@ -248,6 +252,9 @@ def visa_office(dice: Dice) -> Task:
     walk_in, online, _ = office.mean_total_response_by_entry
     visit = office.mean_response[1]
     own_line = MM1(office.throughput[1] / counters, 1 / interview).mean_response
+    first_visits = MMc((walk_in_rate + online_rate) / 60, 1 / interview, counters).mean_response
+    missed = (visit - first_visits) / (1 - redo)
+    repeats = "The load on the counters includes those who come back."
     everyone = (office.mean_total_response, "That is the mean over both kinds of applicant.")
     return Task(
         givens={
@@ -266,6 +273,7 @@ def visa_office(dice: Dice) -> Task:
                 mistakes=[
                     (visit, "That is one visit to the counters. Some applicants need more."),
                     (visit / (1 - redo), "Add the time spent on new forms."),
+                    (online - missed, repeats),
                     (
                         online + (own_line - visit) / (1 - redo),
                         "That gives each counter a line of its own. They share one.",
@@ -276,7 +284,11 @@ def visa_office(dice: Dice) -> Task:
             "walk_in_stay": Number(
                 walk_in,
                 "min",
-                mistakes=[(online + clerk_time, "There is a queue for the clerk too."), everyone],
+                mistakes=[
+                    (online + clerk_time, "There is a queue for the clerk too."),
+                    (walk_in - missed, repeats),
+                    everyone,
+                ],
             ),
         },
     )
