@@ -323,6 +323,7 @@ def slow_down(dice: Dice) -> Task:
     wrong bit is repeated at once, until it is right. Model the time of each attempt as
     exponential, independent of whether it fails, and find `response`, the mean time in
     milliseconds from a packet's arrival to its delivery at the new bit rate.
+    Keep five digits along the way, as a Gaussian tail magnifies any rounding.
     """
     old_rate, bits = dice.pick([200, 250, 400, 500, 1000]), dice.pick([800, 1000, 1200, 1500])
     old_error = dice.between(0.0008, 0.002)
