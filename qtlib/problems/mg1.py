@@ -54,6 +54,7 @@ def parcel_counter(dice: Dice) -> Task:
             "wait": Number(
                 wait,
                 "min",
+                tolerance=0.02,  # 1 − ρ magnifies the rounding of the rate per minute
                 mistakes=[
                     (
                         _mean_wait(rate, mean, deviation**2),
@@ -70,6 +71,7 @@ def parcel_counter(dice: Dice) -> Task:
             "present": Number(
                 rate * (wait + mean),
                 "customers",
+                tolerance=0.02,
                 mistakes=[
                     (rate * wait, "That counts only those who are waiting."),
                     (rate * wait + 1, "Somebody is being served only while the clerk is busy."),
@@ -368,6 +370,7 @@ def cold_start(dice: Dice) -> Task:
             "switched_off": Number(
                 off,
                 "fraction",
+                tolerance=0.02,
                 mistakes=[
                     (spare, "That is all the time not spent on jobs, start-ups included."),
                     (spare - off, "That is the share of time spent starting up."),
