@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import scipy
 
 from qtlib import Deterministic, DiscriminatorySharing, Exponential, MG1Priority
 from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
@@ -50,6 +51,7 @@ def shared_uplink(dice: Dice) -> Task:
             "upload_time": Number(
                 alone / (1 - load),
                 "s",
+                tolerance=0.02,  # 1 − ρ magnifies the rounding of the rate per second
                 mistakes=[
                     (alone, "That is the time with the link to yourself."),
                     (mean_service / (1 - load), "That is for a file of the mean size, not yours."),
@@ -60,6 +62,7 @@ def shared_uplink(dice: Dice) -> Task:
             "in_progress": Number(
                 load / (1 - load),
                 "uploads",
+                tolerance=0.02,
                 mistakes=[
                     (load, "That is the share of time that the link is busy."),
                     (
@@ -477,7 +480,7 @@ def buried_requests(dice: Dice) -> Task:
     Simulate at least 300,000 requests, and estimate `too_late`, the share whose response time
     exceeds `deadline` milliseconds.
     """
-    draw_time, allowed = dice.pick([10, 20, 40, 50]), dice.whole(5, 8)
+    draw_time, allowed = dice.pick([10, 20, 40, 50]), dice.whole(10, 12)
     request_rate = tidy(dice.between(0.6, 0.72) * 1000 / draw_time)
     load, limit = request_rate * draw_time / 1000, allowed + 0.5
     # A response is a busy period of M/D/1, whose number of services has Borel's law.
@@ -489,6 +492,12 @@ def buried_requests(dice: Dice) -> Task:
     fifo = 1 - (1 - load) * sum(
         x**n * math.exp(-x) / math.factorial(n) for n, x in enumerate(ahead)
     )
+
+    def mm1_busy_density(t: float) -> float:
+        x = t * math.sqrt(load)
+        return math.exp(-(1 + load) * t) * float(scipy.special.i1(2 * x)) / x
+
+    exponential = 1 - scipy.integrate.quad(mm1_busy_density, 0, limit)[0]
     return Task(
         givens={
             "request_rate": (request_rate, "per s"),
@@ -503,6 +512,7 @@ def buried_requests(dice: Dice) -> Task:
                 standard_error=2.5 * math.sqrt(late * (1 - late) / 300_000),
                 mistakes=[
                     (fifo, "That is the share under FIFO. Here every newcomer pushes in."),
+                    (exponential, "That is for exponential drawing times. These are all equal."),
                     (1 - late, "That is the share that meet the deadline."),
                 ],
             )
