@@ -378,7 +378,7 @@ def write_a_shaper(dice: Dice) -> Task:
     hints=[
         "Each link's latency is one packet at the reserved rate plus one at the link's rate. "
         "Along the path, latencies add and the burst is paid for once.",
-        r"With $H$ links, set $b/\mu_k + H(1/\mu_k + 1/\mu)$ equal to the deadline, in one unit of "
+        r"With $n$ links, set $b/\mu_k + n(1/\mu_k + 1/\mu)$ equal to the deadline, in one unit of "
         r"time. Then the backlog is at most $b + r\theta$.",
     ],
 )
