@@ -1,10 +1,10 @@
-"""Nine problems on systems with no waiting room: Erlang B, overflow, Engset and pre-emption."""
+"""Ten problems on systems with no waiting room: Erlang B, overflow, Engset and pre-emption."""
 
 import math
 from collections.abc import Iterator
 from functools import cache
 
-from qtlib import engset, erlang_b, erlang_b_load, hayward, overflow_moments
+from qtlib import engset, engset_from_offered, erlang_b, erlang_b_load, hayward, overflow_moments
 from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
 
 NUMBER = 10
@@ -303,6 +303,76 @@ def shared_vans(dice: Dice) -> Task:
                     (wrong_calls, whole_cycle),
                     crowd,
                 ],
+            ),
+        },
+    )
+
+
+@problem(
+    "loss-systems/scanner-log",
+    "What the scanners' log leaves out",
+    points=3,
+    kind="word",
+    hints=[
+        "The log gives the offered load $a$, but Engset's formula needs the load per idle "
+        "source. Which of the two stays the same when a scanner is added?",
+        r"Start from Erlang B, and alternate $\hat a = a/(M - a(1 - P_B))$ with Engset's "
+        r"formula until $P_B$ settles. Then keep $\hat a$, and add the scanner.",
+    ],
+)
+def scanner_log(dice: Dice) -> Task:
+    """
+    A clinic's `nurses` nurses share `scanners` portable scanners. Each nurse does other work
+    for an exponential time, whose mean is the same for all but is not known, and then asks
+    for a scanner. One who finds none free does without, and starts a new spell of other work.
+    The log shows `request_rate` requests an hour in all, refused ones included, and that a
+    scanner is kept for `mean_loan` minutes on average.
+
+    Find `refused_now`, the share of requests that are refused, and `refused_after`, what it
+    will be with one more scanner, if the spells of other work and the loans are as long as
+    before. Keep four digits as you go.
+    """
+    scanners, mean_loan = dice.whole(2, 4), dice.pick([10, 12, 15, 20, 24])
+    nurses = scanners + dice.whole(3, 5)
+    request_rate = tidy(dice.between(0.9, 1.2) * scanners * 60 / mean_loan)
+    load = request_rate * mean_loan / 60
+    lost = engset_from_offered(load, scanners, nurses)
+    per_idle = load / (nurses - load * (1 - lost))
+
+    def slips(servers: int) -> list[tuple[float, str]]:
+        return [
+            (erlang_b(load, servers), "That is Erlang B, which needs a large crowd of nurses."),
+            (
+                engset(load / nurses, servers, nurses),
+                "You shared the load among all the nurses. Only those without a scanner ask.",
+            ),
+            (
+                engset(load / (nurses - load), servers, nurses),
+                "You took the offered load for the mean number of scanners in use.",
+            ),
+            (
+                engset(per_idle, servers, nurses + 1),
+                "That is the share of time that all are in use. A nurse sees only the others.",
+            ),
+        ]
+
+    same_load = (
+        engset_from_offered(load, scanners + 1, nurses),
+        "That keeps the total rate of requests, which changes when fewer are refused.",
+    )
+    return Task(
+        givens={
+            "nurses": (nurses, ""),
+            "scanners": (scanners, ""),
+            "request_rate": (request_rate, "per h"),
+            "mean_loan": (mean_loan, "min"),
+        },
+        answers={
+            "refused_now": Number(lost, "fraction", mistakes=slips(scanners)),
+            "refused_after": Number(
+                engset(per_idle, scanners + 1, nurses),
+                "fraction",
+                mistakes=[same_load, *slips(scanners + 1)],
             ),
         },
     )
