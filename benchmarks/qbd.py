@@ -48,9 +48,7 @@ def main() -> None:
     print(f"logarithmic reduction, every measure  {ours:8.3f} s")
     print(f"plain iteration, R alone              {plain:8.3f} s in {rounds:,} rounds")
     print(f"ratio                                 {plain / ours:8.0f}")
-    print(
-        f"largest difference in R  {np.abs(iterated - queue.chain.rate_matrix).max():.1e}"
-    )
+    print(f"largest difference in R  {np.abs(iterated - queue.chain.rate_matrix).max():.1e}")
     print(f"error in P(empty)        {abs(queue.pmf(0) - (1 - LOAD)):.1e}")
 
 

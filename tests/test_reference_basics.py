@@ -178,9 +178,7 @@ def test_mm1_clinic():
         at_least_5,
         1 - clinic.wait_cdf(10),
     ]
-    assert found == reference(
-        0.3888888888889, 0.2474747474747, 0.008894625649884, 0.1624349797569
-    )
+    assert found == reference(0.3888888888889, 0.2474747474747, 0.008894625649884, 0.1624349797569)
     assert [over_5] == reference(0.003459021086066)
     assert [qt.MM1.max_arrival_rate(1 / 7, response=7 + 7)] == reference(0.07142857142857)
 
@@ -188,9 +186,7 @@ def test_mm1_clinic():
 def test_mm1_races():
     """da/mm1-race-holding"""
     queue, either = qt.MM1(3, 5), qt.Exponential(3 + 5)
-    quiet = queue.pmf(0) * qt.Exponential(3).tail(0.1) + queue.utilization * either.tail(
-        0.1
-    )
+    quiet = queue.pmf(0) * qt.Exponential(3).tail(0.1) + queue.utilization * either.tail(0.1)
     assert [3 * either.mean, qt.Erlang(3, 5).mean + 0.4, quiet] == reference(
         0.375, 1.0, 0.565924666743
     )
@@ -220,9 +216,7 @@ def test_mm1_busy_period():
     """da/mm1-busy-period"""
     lam, mu, levels = 3, 5, 150
     # It is the time for the number in the system to fall from 1 to 0.
-    moves = (
-        lam * np.eye(levels, k=1) + mu * np.eye(levels, k=-1) - (lam + mu) * np.eye(levels)
-    )
+    moves = lam * np.eye(levels, k=1) + mu * np.eye(levels, k=-1) - (lam + mu) * np.eye(levels)
     busy = qt.PhaseType(np.eye(levels)[0], moves)
     found = [
         busy.pdf(0.5),

@@ -22,6 +22,7 @@ class Board:
     def __init__(self, grid: tuple[int, int], size: tuple[float, float]) -> None:
         self.grid, self.size = grid, size
         self.axes: list[Axes] = []
+        self.frames: list[Any] | None = None  # what the backdrop shows; None before any layout
 
     def paint(self, draw: Drawing, settings: dict[str, Any]) -> tuple[Image, str | None]:
         """Call `draw` on clean axes. Return the pixels, and the caption that it gave."""
@@ -65,7 +66,7 @@ class Board:
     def _start_afresh(self) -> None:
         self.figure = Figure(figsize=self.size, dpi=DPI)
         self.canvas = FigureCanvasAgg(self.figure)
-        self.frames: list[Any] | None = None  # what the backdrop shows; None before any layout
+        self.frames = None
         self.axes = list(self.figure.subplots(*self.grid, squeeze=False).flat)
 
     def _can_wipe(self) -> bool:

@@ -1,14 +1,14 @@
 """The controls of a widget: sliders for numbers, menus for anything else."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import ipywidgets
 import numpy as np
 
 from qtlib import arguments as args
 
-Control = ipywidgets.SelectionSlider | ipywidgets.ToggleButtons
+Control: TypeAlias = ipywidgets.SelectionSlider | ipywidgets.ToggleButtons
 LABEL_WIDTH = "190px"
 
 
@@ -61,9 +61,9 @@ def menu(label: str, options: Iterable[str] | Mapping[str, Any]) -> Control:
     pairs = list(options.items() if isinstance(options, Mapping) else options)
     if not pairs:
         raise ValueError("options must not be empty")
-    return ipywidgets.ToggleButtons(
+    buttons = ipywidgets.ToggleButtons(
         description=label,
         options=pairs,
         style={"description_width": LABEL_WIDTH, "button_width": "auto"},
-        layout={"display": "flex", "flex_flow": "row"},
     )
+    return buttons.add_class("widget-inline-hbox")  # the label goes where a slider's does

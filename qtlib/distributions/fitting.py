@@ -12,9 +12,7 @@ from qtlib.distributions.mixture import Mixture
 from qtlib.distributions.phase_type import MAX_PHASES, PhaseType, require_few_phases
 
 
-def fit_moments(
-    mean: float, scv: float, third_moment: float | None = None
-) -> PhaseType | Mixture:
+def fit_moments(mean: float, scv: float, third_moment: float | None = None) -> PhaseType | Mixture:
     """A phase-type law with the given mean and squared coefficient of variation C².
 
     - C² > 1: two exponential branches that each carry half of the mean.

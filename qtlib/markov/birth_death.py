@@ -28,9 +28,7 @@ def birth_death_stationary(births: ArrayLike, deaths: ArrayLike) -> Array:
     up = args.non_negative_array("births", births)
     down = args.non_negative_array("deaths", deaths)
     if len(up) != len(down):
-        raise ValueError(
-            f"births and deaths must be equally long, not {len(up)} and {len(down)}"
-        )
+        raise ValueError(f"births and deaths must be equally long, not {len(up)} and {len(down)}")
     if not down.all():
         raise ValueError("deaths must be positive, so that every state leads back to 0")
     top = len(up) if up.all() else int(np.argmin(up))

@@ -123,9 +123,7 @@ class QBD:
         shapes, weights = _climb(_stationary(stay), reversed(ratios))
         total = weights.sum()
         if self.top == math.inf:
-            total += (
-                weights[-1] * (shapes[-1] @ self.rate_matrix @ self._sum_of_powers).sum()
-            )
+            total += weights[-1] * (shapes[-1] @ self.rate_matrix @ self._sum_of_powers).sum()
         return [shape * w for shape, w in zip(shapes, weights / total, strict=True)]
 
     def level(self, n: int) -> Array:

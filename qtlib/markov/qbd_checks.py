@@ -38,15 +38,12 @@ def as_blocks(prefix: str, blocks: Sequence[ArrayLike]) -> Blocks:
     )
 
 
-def check_level(
-    name: str, up: Array, local: Array, down: Array, above: int, below: int
-) -> None:
+def check_level(name: str, up: Array, local: Array, down: Array, above: int, below: int) -> None:
     """Check the rates out of a level, given the number of phases above and below it."""
     size, shapes = len(local), (up.shape, local.shape, down.shape)
     if shapes != (needed := ((size, above), (size, size), (size, below))):
         raise ValueError(
-            f"the rates up, within and down from {name} must have the shapes {needed}, "
-            f"not {shapes}"
+            f"the rates up, within and down from {name} must have the shapes {needed}, not {shapes}"
         )
     if (local - np.diag(local.diagonal()) < 0).any():
         raise ValueError(f"local must not be negative off its diagonal, in {name}")

@@ -484,7 +484,9 @@ def waiting_room(dice: Dice) -> Task:
                 tolerance=0,
                 mistakes=[
                     (
-                        lambda *site: most_users(*site) + 1,
+                        lambda visits, times, think, limit: (
+                            most_users(visits, times, think, limit) + 1
+                        ),
                         "One too many: that is the first population to break the limit.",
                     ),
                     (

@@ -404,7 +404,7 @@ def price_a_source(dice: Dice) -> Task:
     `rates = np.array([0, 15])` and a decay rate of 0.025 gives 5.
     """
 
-    def spectrum(Q: Array, rates: Array, decay: float) -> Array:
+    def spectrum(Q: Array, rates: Array, decay: float) -> np.ndarray:
         return np.linalg.eigvals(np.diag(rates) + Q / decay)
 
     def bandwidth(Q: Array, rates: Array, decay: float) -> float:

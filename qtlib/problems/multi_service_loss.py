@@ -16,16 +16,19 @@ TITLE = "Multi-service loss"
 
 def _busy_law(loads: Sequence[float] | Array, demands: Sequence[int], capacity: int) -> Array:
     """The share of time with 0, 1, ..., `capacity` channels busy, under complete sharing."""
-    link = MultiServiceLoss(loads, [Exponential(1)] * len(loads), np.array(demands), capacity)
+    holding = [Exponential(1)] * len(loads)
+    link = MultiServiceLoss(np.array(loads), holding, np.array(demands), capacity)
     return np.asarray(link.pmf(np.arange(capacity + 1)))
 
 
 def _poisson_weights(load: float, most: int) -> Array:
     """load^n / n! for n = 0, ..., most."""
-    return np.cumprod([1.0, *(load / n for n in range(1, most + 1))])
+    return np.cumprod([1.0, *(load / n for n in range(1, most + 1))], dtype=np.float64)
 
 
-def _lattice(narrow: Array, wide: Array, demand: int, capacity: int) -> tuple[Array, Array, Array]:
+def _lattice(
+    narrow: np.ndarray, wide: Array, demand: int, capacity: int
+) -> tuple[Array, Array, Array]:
     """The truncated product of two classes' weights, with the wide calls and free channels."""
     n1, n2 = np.indices((len(narrow), len(wide)), dtype=float)
     free = capacity - n1 - demand * n2
@@ -469,7 +472,7 @@ def free_but_useless(dice: Dice) -> Task:
     def idle_at_refusal(loads: Array, demands: Array, capacity: int) -> float:
         return mean(lowest(loads, demands, capacity))
 
-    inputs = []
+    inputs: list[tuple[list[float], list[int], int]] = []
     for demands in ([1, 4], [6, 1, 2], [2, 7, 3], [1, 3, 10, 2, 5]):
         capacity = 12 * (len(inputs) + 1) + dice.whole(0, 11)
         loads = [tidy(dice.between(0.4, 1.1) * capacity / len(demands) / d) for d in demands]
@@ -482,7 +485,7 @@ def free_but_useless(dice: Dice) -> Task:
                 inputs,
                 mistakes=[
                     (
-                        lambda *link: moment(lowest(*link)),
+                        lambda loads, demands, size: moment(lowest(loads, demands, size)),
                         "The mean is over refused calls only: divide by the chance of refusal.",
                     ),
                     (

@@ -14,7 +14,7 @@ TITLE = "Open networks"
 
 @problem(
     "open-networks/repair-shop",
-    "Back to the bench",
+    "Repaired twice",
     points=2,
     level="warm-up",
     hints=[
@@ -181,7 +181,8 @@ def what_survives(dice: Dice) -> Task:
     - **(d)** They do not have Jackson's joint law, and the utilizations differ too.
     """
     right = dice.pick("abc")
-    feedback = dice.pick({"a": [0], "b": [0.5, 0.8], "c": [0, 0.5, 0.8]}[right])
+    feedbacks: dict[str, list[float]] = {"a": [0], "b": [0.5, 0.8], "c": [0, 0.5, 0.8]}
+    feedback = dice.pick(feedbacks[right])
     kinds = [("FIFO", "exponential"), ("processor sharing", "constant")]
     if right == "c":
         kinds = [("FIFO", "constant"), ("FIFO", "uniform")]
@@ -316,7 +317,7 @@ def entry_to_exit(dice: Dice) -> Task:
     """
 
     def flows(external: Array, routing: Array) -> Array:
-        return np.linalg.solve(np.eye(len(external)) - routing.T, external)
+        return np.linalg.solve(np.eye(len(external)) - routing.T, external).astype(float)
 
     def total_time(external: Array, rates: Array, routing: Array) -> float:
         return present(flows(external, routing), rates) / float(external.sum())

@@ -548,11 +548,12 @@ def premium_weight(dice: Dice) -> Task:
     rates = np.array([tidy(dice.between(0.32, 0.42) / time) for time in times])
     loads = rates * times
     equal = times / (1 - loads.sum())
-    target = tidy(DiscriminatorySharing(rates, 1 / times, [dice.between(3, 8), 1]).mean_response[0])
+    weights = np.array([dice.between(3, 8), 1])
+    target = tidy(DiscriminatorySharing(rates, 1 / times, weights).mean_response[0])
     # For two classes, E[T₁] is a ratio of two linear functions of g, which we invert.
     gain, spare = (1 - target / equal[0]) * times[0] / loads[1], (1 - loads) / times
     weight = (1 + gain * spare[1]) / (1 - gain * spare[0])
-    free = DiscriminatorySharing(rates, 1 / times, [weight, 1]).mean_response[1]
+    free = DiscriminatorySharing(rates, 1 / times, np.array([weight, 1])).mean_response[1]
     return Task(
         givens={
             "query_rates": (rates.tolist(), "per s"),

@@ -17,7 +17,7 @@ TITLE = "Slotted queues"
 def _stationary(matrix: Array) -> Array:
     """The stationary law of a tiny chain, solved directly to keep a draw quick."""
     size = len(matrix)
-    return np.linalg.solve(np.eye(size) - matrix.T + 1, np.ones(size))
+    return np.linalg.solve(np.eye(size) - matrix.T + 1, np.ones(size)).astype(float)
 
 
 @problem(

@@ -87,9 +87,7 @@ def engset_from_offered(load: ArrayLike, servers: ArrayLike, sources: ArrayLike)
     return dim.elementwise(solve, float, load=load, servers=servers, sources=sources)
 
 
-def engset_servers(
-    load_per_idle_source: ArrayLike, sources: ArrayLike, blocking: ArrayLike
-) -> Any:
+def engset_servers(load_per_idle_source: ArrayLike, sources: ArrayLike, blocking: ArrayLike) -> Any:
     """The fewest servers for which Engset's call congestion is at most `blocking`.
 
     Examples
@@ -128,6 +126,4 @@ def engset_load(servers: ArrayLike, sources: ArrayLike, blocking: ArrayLike) -> 
             return np.inf
         return dim.solve_rising(lambda load: engset(load, c, m), share, c / (m - c))
 
-    return dim.elementwise(
-        solve, float, servers=servers, sources=sources, blocking=blocking
-    )
+    return dim.elementwise(solve, float, servers=servers, sources=sources, blocking=blocking)

@@ -41,9 +41,7 @@ def _simulate_rates(
     records: bool = False,
 ) -> QueueRun:
     plan, (offered, joining, service) = Plan.of(customers, warmup), model.rates_by_state()
-    system = System(
-        offered, joining, service / service[1], model.servers, np.ones(1, np.int64)
-    )
+    system = System(offered, joining, service / service[1], model.servers, np.ones(1, np.int64))
     tallies, delays, kept = follow(system, _exponential(service[1]), plan, seed, records)
     run = QueueRun(model, tallies[:1], delays, (), kept)
     if not (records and plan.warmup == 0):

@@ -68,9 +68,7 @@ def follow(
     `watch` is shown each block with its output, to keep any further sums.
     """
     if not system.offered[0] > 0:
-        raise ValueError(
-            "to be simulated, an empty system must have a positive arrival rate"
-        )
+        raise ValueError("to be simulated, an empty system must have a positive arrival rate")
     if records and plan.total > MAX_RECORDS:
         raise ValueError(f"records can be kept for at most {MAX_RECORDS:,} customers")
     classes = len(system.demands)

@@ -96,9 +96,7 @@ def test_heavy_tailed_transforms_keep_their_digits(shape):
             tails = [complex((1 - value) / z) for z, value in zip(s, exact, strict=True)]
             assert law.laplace(s) == close([complex(value) for value in exact], 1e-12)
             assert law.tail_laplace(s) == close(tails, 1e-12)
-    assert as_distribution("law", stats.lomax(shape, scale=2)).tail_laplace(s) == close(
-        tails
-    )
+    assert as_distribution("law", stats.lomax(shape, scale=2)).tail_laplace(s) == close(tails)
 
 
 def test_scipy_laws_with_a_singular_density_or_a_corner():

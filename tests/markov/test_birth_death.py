@@ -23,9 +23,7 @@ def test_reference_three_states():
 
 @given(st.lists(st.tuples(rates, rates), min_size=1, max_size=25))
 def test_agrees_with_exact_arithmetic_over_any_range_of_rates(pairs):
-    weights = list(
-        accumulate((Fraction(b) / Fraction(d) for b, d in pairs), mul, initial=1)
-    )
+    weights = list(accumulate((Fraction(b) / Fraction(d) for b, d in pairs), mul, initial=1))
     total = sum(weights)
     law = qt.birth_death_stationary(*zip(*pairs, strict=True))
     assert law == approx([float(w / total) for w in weights], rel=1e-13, abs=1e-300)

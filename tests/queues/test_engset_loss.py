@@ -30,9 +30,7 @@ def test_call_and_time_congestion_and_offered_load(load, servers, extra):
     calls, time = qt.engset(load, servers, [sources, sources + 1])
     assert [group.blocking, group.pmf(servers)] == approx([calls, time], rel=1e-9, abs=0)
     offered = load * (sources - group.mean_number)
-    assert qt.engset_from_offered(offered, servers, sources) == approx(
-        calls, rel=1e-9, abs=0
-    )
+    assert qt.engset_from_offered(offered, servers, sources) == approx(calls, rel=1e-9, abs=0)
 
 
 @given(loads, st.integers(2, 300), st.floats(1e-9, 0.9))

@@ -125,18 +125,12 @@ def test_edges_and_shapes():
 @given(sizes, st.floats(-12, -0.01).map(lambda e: 10**e))
 def test_inverses(size, share):
     servers = qt.erlang_b_servers(size, share)
-    assert (
-        qt.erlang_b(size, servers) <= share * (1 + 1e-12) < qt.erlang_b(size, servers - 1)
-    )
-    assert qt.erlang_b(qt.erlang_b_load(servers, share), servers) == approx(
-        share, rel=1e-9, abs=0
-    )
+    assert qt.erlang_b(size, servers) <= share * (1 + 1e-12) < qt.erlang_b(size, servers - 1)
+    assert qt.erlang_b(qt.erlang_b_load(servers, share), servers) == approx(share, rel=1e-9, abs=0)
     servers = qt.erlang_c_servers(size, share)
     assert qt.erlang_c(size, servers) <= share * (1 + 1e-12)
     assert servers - 1 <= size or qt.erlang_c(size, servers - 1) > share
-    assert qt.erlang_c(qt.erlang_c_load(servers, share), servers) == approx(
-        share, rel=1e-9, abs=0
-    )
+    assert qt.erlang_c(qt.erlang_c_load(servers, share), servers) == approx(share, rel=1e-9, abs=0)
 
 
 def test_a_target_that_is_met_exactly_is_met():

@@ -45,9 +45,7 @@ def test_wait_laws_agree_with_a_mixture_of_beta_laws(load, c, theta, t):
     found, prompt = queue.pmf(c + j - 1), queue.pmf(np.arange(c)).sum()
     j, found, x = j[found > 0], found[found > 0], -math.expm1(-theta * t)
     started = prompt + found @ scipy.special.betainc(j, c / theta, x)
-    served = prompt + found * c / (c + j * theta) @ scipy.special.betainc(
-        j, c / theta + 1, x
-    )
+    served = prompt + found * c / (c + j * theta) @ scipy.special.betainc(j, c / theta + 1, x)
     assert queue.wait_cdf(t) == approx(x + math.exp(-theta * t) * started, rel=1e-9, abs=0)
     assert queue.service_level(t) == approx(served, rel=1e-9, abs=1e-250)
 

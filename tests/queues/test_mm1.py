@@ -51,9 +51,7 @@ def test_quantiles_and_dimensioning_invert_the_laws():
     assert link.wait_quantile(0.3) == 0
     assert link.response_quantile(1) == math.inf
     assert qt.MM1(6, qt.MM1.min_service_rate(6, 0.3)).mean_response == approx(0.3)
-    assert qt.MM1(qt.MM1.max_arrival_rate(10, 0.5, 0.9), 10).response_cdf(0.5) == approx(
-        0.9
-    )
+    assert qt.MM1(qt.MM1.max_arrival_rate(10, 0.5, 0.9), 10).response_cdf(0.5) == approx(0.9)
     with pytest.raises(ValueError, match="cannot be met"):
         qt.MM1.max_arrival_rate(10, response=0.05)
 

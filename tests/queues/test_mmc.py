@@ -72,9 +72,7 @@ def test_agrees_with_a_very_large_buffer(arrival_rate):
     assert queue.measures() == approx(finite.measures(), rel=1e-10)
     points = [-1, 0, 0.3, 1, 2, 7, math.inf]
     for law in ("pmf", "wait_cdf", "response_cdf"):
-        assert getattr(queue, law)(points) == approx(
-            getattr(finite, law)(points), rel=1e-10
-        )
+        assert getattr(queue, law)(points) == approx(getattr(finite, law)(points), rel=1e-10)
 
 
 @given(st.floats(-9, 9), st.floats(-5, 5))

@@ -36,18 +36,14 @@ def test_agrees_with_enumerating_the_product_form(mix, capacity):
     states = itertools.product(range(capacity + 1), repeat=len(mix))
     states = np.array([n for n in states if np.dot(n, demands) <= capacity])
     weights = [
-        math.prod(
-            Fraction(a) ** k / math.factorial(k) for a, k in zip(loads, n, strict=True)
-        )
+        math.prod(Fraction(a) ** k / math.factorial(k) for a, k in zip(loads, n, strict=True))
         for n in states.tolist()
     ]
     total = sum(weights)
     law, busy = np.array([float(w / total) for w in weights]), states @ demands
     link = qt.MultiServiceLoss(loads, [qt.Exponential(1)] * len(mix), demands, capacity)
     close = {"rel": 1e-12, "abs": 0}
-    assert link.blocking == approx(
-        [law[busy + d > capacity].sum() for d in demands], **close
-    )
+    assert link.blocking == approx([law[busy + d > capacity].sum() for d in demands], **close)
     assert link.mean_number == approx(law @ states, **close)
     assert link.utilization == approx(law @ busy / capacity, **close)
     assert link.pmf(range(busy.max() + 1)) == approx(np.bincount(busy, law), **close)
