@@ -2,8 +2,8 @@
 
 Run: python benchmarks/chains.py
 
-The chain is two independent M/M/1/K queues, so its exact law is a product. Times are CPU
-seconds. The target is 10 s and 1 GB for building and solving together.
+The chain is two independent M/M/1/K queues, so its exact law is a product. Times are by
+the clock. The target is 10 s and 1 GB for building and solving together.
 """
 
 import resource
@@ -36,8 +36,8 @@ def spsolve(generator):
 
 
 def timed(work):
-    began = time.process_time()
-    return work(), time.process_time() - began
+    began = time.perf_counter()
+    return work(), time.perf_counter() - began
 
 
 def main():

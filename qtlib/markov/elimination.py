@@ -88,7 +88,10 @@ def _remove_all(rates: Any, fronts: list[Any]) -> list[tuple[Array, Array]]:
         count = min(BLOCK, size - 1 - front[0])
         dense = np.zeros((len(front), len(front)))
         kept = front.searchsorted(left)
-        dense[np.ix_(kept, kept)] = rerouted
+        if kept.size and kept[-1] == kept.size - 1:  # the usual case, and far quicker to copy
+            dense[: kept.size, : kept.size] = rerouted
+        else:
+            dense[np.ix_(kept, kept)] = rerouted
         rows, columns = front.searchsorted([moves.row[batch], moves.col[batch]])
         dense[rows, columns] += moves.data[batch]
         found.append(_remove_block(dense, count))
@@ -113,7 +116,9 @@ def _remove_block(dense: Array, count: int) -> tuple[Array, Array]:
     solve, inner = scipy.linalg.solve_triangular, block[:, :count]
     exits = solve(np.diag(leaving) - np.tril(inner, -1), dense[:count, count:], lower=True)
     entries = solve(-inner.T, dense[count:, :count].T, lower=True, unit_diagonal=True)
-    dense[count:, count:] += entries.T @ exits
+    # numpy and scipy each have their own BLAS. Used by turns, their threads fight for the
+    # cores and take five times as long, so the products here are scipy's too.
+    dense[count:, count:] += scipy.linalg.blas.dgemm(1.0, exits, entries, trans_a=True).T
     return np.hstack([inner.T, entries]), leaving
 
 
@@ -132,7 +137,8 @@ def _weigh_together(near: Weights, inward: Array, leaving: Array) -> bool:
     """Weigh a block in plain floats. Return False if their range is too narrow for it."""
     count = len(leaving)
     top = near.power[count:].max()
-    inflow = inward[:, count:] @ np.ldexp(near.fraction[count:], near.power[count:] - top)
+    others = np.ldexp(near.fraction[count:], near.power[count:] - top)
+    inflow = scipy.linalg.blas.dgemv(1.0, inward[:, count:], others)
     system = np.diag(leaving) - np.triu(inward[:, :count], 1)
     block = scipy.linalg.solve_triangular(system, inflow)
     if not (block.max() < 1e200 and block.min() > 1e-200 * inward.max() / leaving.min()):

@@ -6,14 +6,20 @@ import shutil
 import nbformat
 import pytest
 from course_files import ROOT, path_of, tagged
+from rich.console import Console
 from typer.testing import CliRunner
 
-from qtlib.cli import app
+from qtlib import cli
 from qtlib.practice.workspace import MANIFEST, lab_command, update_workspace
 
 
+@pytest.fixture(autouse=True)
+def one_line_a_row(monkeypatch):
+    monkeypatch.setattr(cli, "console", Console(markup=False, width=200))
+
+
 def qtlib(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), env={"COLUMNS": "200"})
+    return CliRunner().invoke(cli.app, list(map(str, arguments)))
 
 
 def row(result, problem_id):
