@@ -272,7 +272,7 @@ def false_alarm(dice: Dice) -> Task:
     timeout = dice.whole(5, 12)
     press = _Source(stop, run, 0, rate)
     decays, vectors = np.linalg.eig(press.D0)
-    tails = vectors @ (np.exp(decays * timeout) * np.linalg.solve(vectors, np.ones(2)))
+    tails = (vectors @ (np.exp(decays * timeout) * np.linalg.solve(vectors, np.ones(2)))).real
     return Task(
         givens={
             "part_rate": (rate, "per min"),

@@ -13,7 +13,7 @@ def test_the_map_wraps_around(cells):
     np.put_along_axis(touching, city.neighbours, 1, axis=1)
     assert (touching == touching.T).all() and not touching.diagonal().any()
     assert (touching.sum(axis=1) == 6).all()
-    distances = scipy.spatial.distance_matrix(city.positions, city.positions)
+    distances = scipy.spatial.distance.cdist(city.positions, city.positions)
     assert touching[np.isclose(distances, 1)].all()
 
 
