@@ -13,7 +13,7 @@ from qtlib.measures import rounded
 from qtlib.queues.admission import Rule
 from qtlib.traffic.process import ArrivalProcess
 
-WEIGHTED = ("random", "ps", "wfq", "weighted-round-robin", "weighted-random")
+WEIGHTED = ("random", "processor-sharing", "wfq", "weighted-round-robin", "weighted-random")
 DISCIPLINES = (
     "fifo",
     "lifo",
@@ -51,7 +51,7 @@ class Queue:
         - "priority", "preemptive-priority": the first class is the highest.
         - "sjf", "srpt": shortest job; shortest remaining time, which pre-empts.
         - "round-robin": each in turn, for at most `quantum`.
-        - "ps": processor sharing: all at once, each in proportion to the weight of its class.
+        - "processor-sharing": all at once, each in proportion to the weight of its class.
         - "wfq": whoever would finish first if the classes shared the server by weight.
         - "weighted-round-robin": each class in turn, for up to its weight in customers.
         - "weighted-random": a class with someone waiting, in proportion to its weight.
@@ -159,7 +159,7 @@ class Queue:
     def _check_weights(self) -> None:
         if self.discipline not in WEIGHTED:
             raise ValueError(f"weights apply only to {', '.join(WEIGHTED)}")
-        if self.discipline == "ps" and self.servers != 1:
+        if self.discipline == "processor-sharing" and self.servers != 1:
             raise ValueError("servers must be 1 for processor sharing with weights")
         check = args.whole if self.discipline == "weighted-round-robin" else args.positive
         weights = args.finite_array("weights", self.weights)

@@ -72,7 +72,7 @@ class ProcessorSharing(SingleServer):
 
     def as_queue(self) -> Queue:
         """The same system, in the form that the simulator takes."""
-        return self._queue("ps")
+        return self._queue("processor-sharing")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -181,4 +181,4 @@ class DiscriminatorySharing(Station):
         """The same system, in the form that the simulator takes."""
         gaps = [poisson_gaps(rate) for rate in self.arrival_rates]
         services = [Exponential(rate) for rate in self.service_rates]
-        return Queue(gaps, services, discipline="ps", weights=self.weights)
+        return Queue(gaps, services, discipline="processor-sharing", weights=self.weights)

@@ -71,5 +71,5 @@ def warm_up() -> None:
 
 @warms_up
 def _tiny_queues() -> None:
-    for discipline in ("fifo", "lifo", "ps"):
+    for discipline in ("fifo", "lifo", "processor-sharing"):
         simulate(Queue(Exponential(1), Exponential(2), discipline=discipline), 10, seed=0)

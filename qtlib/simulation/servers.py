@@ -20,7 +20,7 @@ class Servers:
 
     def __init__(self, queue: Queue, rng: np.random.Generator) -> None:
         rules = queue._each("admission")
-        sharing = queue.discipline == "ps"
+        sharing = queue.discipline == "processor-sharing"
         self._kernel = serve_together if sharing else serve_in_turn
         self._rng = rng
         self._needs_luck = "random" in queue.discipline or RED in map(type, rules)
@@ -76,7 +76,9 @@ class Servers:
         if quantum < math.inf and (
             block.sizes.sum() > MAX_TURNS * quantum or quantum <= 2 * block.tolerance
         ):
-            raise ValueError(f'quantum={quantum:g} is too small for these jobs: use "ps"')
+            raise ValueError(
+                f'quantum={quantum:g} is too small for these jobs: use "processor-sharing"'
+            )
 
 
 def _enlarged(table: Records, size: int) -> Records:

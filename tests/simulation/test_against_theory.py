@@ -100,7 +100,7 @@ def test_one_mean_and_three_second_moments(discipline, factor):
     agrees(qt.simulation.estimate.ratio(squares.mean(axis=1), [1] * 20), 7.5 * factor, 0.08)
 
 
-@pytest.mark.parametrize("discipline", ["ps", "preemptive-lifo"])
+@pytest.mark.parametrize("discipline", ["processor-sharing", "preemptive-lifo"])
 def test_insensitive_disciplines_give_the_geometric_law(discipline):
     run = simulate(Queue(Exponential(0.6), qt.Uniform(0, 2), discipline=discipline), N, 1)
     agrees(run.pmf(range(4)), 0.4 * 0.6 ** np.arange(4))
@@ -108,7 +108,9 @@ def test_insensitive_disciplines_give_the_geometric_law(discipline):
 
 
 def test_sharing_several_exponential_servers_has_the_mean_of_mmc():
-    run = simulate(Queue(Exponential(1), Exponential(1), 2, discipline="ps"), N, seed=1)
+    run = simulate(
+        Queue(Exponential(1), Exponential(1), 2, discipline="processor-sharing"), N, seed=1
+    )
     agrees(run.mean_response, 4 / 3)
 
 
@@ -158,7 +160,9 @@ def test_priorities(discipline, wait):
 
 def test_discriminatory_sharing():
     # Fayolle, Mitrani and Iasnogorodski's formula, with μ = 1 and ρ = 0.3 for each class.
-    queue = Queue([Exponential(0.3)] * 2, Exponential(1), discipline="ps", weights=[3, 1])
+    queue = Queue(
+        [Exponential(0.3)] * 2, Exponential(1), discipline="processor-sharing", weights=[3, 1]
+    )
     shift = 0.3 * (3 - 1) / (3 * 0.7 + 1 * 0.7)
     agrees(simulate(queue, N, seed=1).mean_response, np.array([1 - shift, 1 + shift]) / 0.4)
 
@@ -203,7 +207,9 @@ def test_red_without_averaging():
 def test_a_buffer_for_each_class():
     # Under processor sharing, π(i, j) is proportional to C(i + j, i) 0.5^i 0.8^j.
     pi = np.array([[math.comb(i + j, i) * 0.5**i * 0.8**j for j in range(4)] for i in range(3)])
-    queue = Queue([Exponential(0.5), Exponential(0.8)], Exponential(1), 1, [2, 3], "ps")
+    queue = Queue(
+        [Exponential(0.5), Exponential(0.8)], Exponential(1), 1, [2, 3], "processor-sharing"
+    )
     agrees(simulate(queue, N, 1).blocking, np.array([pi[2].sum(), pi[:, 3].sum()]) / pi.sum())
 
 

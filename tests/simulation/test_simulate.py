@@ -52,7 +52,7 @@ def test_a_seed_fixes_the_run_and_gives_every_discipline_the_same_customers():
 
     assert np.array_equal(records(1).departure, records(1).departure)
     assert not np.array_equal(records(1).arrival, records(2).arrival)
-    assert np.array_equal(records(1).size[:50], records(1, 50, "ps").size)
+    assert np.array_equal(records(1).size[:50], records(1, 50, "processor-sharing").size)
 
 
 def test_records_are_those_of_the_measured_customers():

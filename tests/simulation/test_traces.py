@@ -104,7 +104,7 @@ def test_the_short_cut_agrees_with_the_event_loop(rate, servers):
         ("sjf", [5, 11, 6, 8]),
         ("srpt", [11, 5, 3, 7]),
         # At time 3 the work left is 19/6, 13/6, 2/3 and 2, and each gets a quarter.
-        ("ps", [11, 10, 5 + 2 / 3, 9 + 2 / 3]),
+        ("processor-sharing", [11, 10, 5 + 2 / 3, 9 + 2 / 3]),
     ],
 )
 def test_one_class_by_hand(discipline, departures):
@@ -126,7 +126,7 @@ def test_round_robin_by_hand(unit):
         ({"discipline": "priority"}, [4, 9, 6]),
         ({"discipline": "preemptive-priority"}, [6, 9, 4]),
         # From time 2 the weights are 1, 1 and 2, and the work left is 2.5, 2.5 and 2.
-        ({"discipline": "ps", "weights": [2, 1]}, [9, 9, 6]),
+        ({"discipline": "processor-sharing", "weights": [2, 1]}, [9, 9, 6]),
     ],
 )
 def test_two_classes_by_hand(options, departures):
@@ -236,4 +236,8 @@ def test_wfq_picks_the_first_to_finish_in_the_fluid_system_and_lags_it_by_one_jo
 
 def test_jobs_of_size_zero_leave_as_soon_as_they_are_served():
     assert replay([0, 0, 1, 5], [0, 2, 0, 0]).departure.tolist() == [0, 2, 2, 5]
-    assert replay([0, 0, 1], [0, 2, 0], discipline="ps").departure.tolist() == [0, 2, 1]
+    assert replay([0, 0, 1], [0, 2, 0], discipline="processor-sharing").departure.tolist() == [
+        0,
+        2,
+        1,
+    ]
