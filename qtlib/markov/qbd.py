@@ -1,7 +1,7 @@
 """Quasi-birth-death chains: a level that moves one step at a time, and a phase."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -137,6 +137,10 @@ class QBD:
 
     def pmf(self, n: ArrayLike) -> Any:
         """Share of time spent at level `n`, whatever the phase."""
+        return self._by_level(n, np.sum)
+
+    def _by_level(self, n: ArrayLike, total: Callable[[Array], float]) -> Any:
+        """total(π_n) for each `n`, and 0 where `n` is not a level."""
         n = args.points("n", n)
         possible = (n >= 0) & (n == np.floor(n)) & (n < math.inf)
         wanted, place = np.unique(n[possible], return_inverse=True)
@@ -144,7 +148,7 @@ class QBD:
         for level, gap in zip(wanted, np.diff(wanted, prepend=-2), strict=True):
             next_in_line = gap == 1 and len(self._levels) <= level < self.top == math.inf
             row = row @ self.rate_matrix if next_in_line else self.level(level)
-            found.append(row.sum())
+            found.append(total(row))
         law = np.zeros(n.shape)
         law[possible] = np.array(found)[place]
         return args.scalar_or_array(law)
@@ -154,7 +158,7 @@ class QBD:
         """The mean level."""
         first = len(self.boundary)
         low = sum(n * row.sum() for n, row in enumerate(self._levels[:first]))
-        return float(low + first * self._repeating.sum() + self._mean_excess)
+        return float(low + first * self._repeating.sum() + self._excess.sum())
 
     @cached_property
     def _repeating(self) -> Array:
@@ -164,12 +168,12 @@ class QBD:
         return np.sum(self._levels[len(self.boundary) :], axis=0)
 
     @cached_property
-    def _mean_excess(self) -> float:
-        """The mean height above the first repeating level, counting 0 below it."""
+    def _excess(self) -> Array:
+        """Σ k π_{b+k}, by phase: the mean height above the first repeating level, b."""
         if self.top == math.inf:
-            return float((self._repeating @ self.rate_matrix @ self._sum_of_powers).sum())
-        law = np.sum(self._levels[len(self.boundary) :], axis=1)
-        return float(np.arange(len(law)) @ law)
+            return self._repeating @ self.rate_matrix @ self._sum_of_powers
+        laws = np.array(self._levels[len(self.boundary) :])
+        return np.arange(len(laws)) @ laws
 
 
 def first_passage(up: Array, local: Array, down: Array) -> Array:
@@ -185,7 +189,7 @@ def first_passage(up: Array, local: Array, down: Array) -> Array:
     pair = np.linalg.solve(-(local + up @ known), np.hstack([up, down - down @ known]))
     passage, climb = known.copy(), np.eye(size)
     for _ in range(100):
-        rise, fall = np.hsplit(pair, 2)
+        rise, fall = pair[:, :size], pair[:, size:]
         passage += climb @ fall
         if np.abs(climb).max() * np.abs(fall).max() < 1e-18:
             return np.maximum(passage, 0)

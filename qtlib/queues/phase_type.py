@@ -1,4 +1,4 @@
-"""The MAP/PH/c/K queue, solved as a quasi-birth-death chain."""
+"""The MAP/PH/c/K queue, with or without batches, solved as a quasi-birth-death chain."""
 
 import math
 from dataclasses import dataclass
@@ -15,12 +15,11 @@ from qtlib.distributions import PhaseType
 from qtlib.distributions.mixture import to_phase_type
 from qtlib.markov.qbd import QBD
 from qtlib.markov.qbd_checks import require_solvable
+from qtlib.queues.phase_type_arrivals import OneByOne
 from qtlib.queues.phase_type_delay import Delay, wait_for_departures
 from qtlib.queues.phase_type_servers import server_moves
 from qtlib.queues.queue import Queue
 from qtlib.queues.station import Station
-from qtlib.traffic.markovian import MAP
-from qtlib.traffic.superposition import renewal_map
 
 MAX_SERVERS = 2000
 
@@ -32,12 +31,15 @@ class PhaseTypeQueue(Station):
     The number in the system is the level of a `QBD`. Its phase is that of the arrivals
     together with the number of servers in each phase of service. With m_A and m_S phases,
     a level has m_A · C(c + m_S − 1, c) phases, and the limits of `QBD` apply: 1,000
-    phases, and capacity × phases² at most 20 million.
+    phases, and capacity × phases² at most 20 million. Batches multiply the phases by the
+    size of the largest batch.
 
     Parameters
     ----------
-    arrivals : MAP or distribution
-        A `MAP` or `MMPP`, or the law of independent gaps, made of exponential phases.
+    arrivals : MAP, Batches or distribution
+        A `MAP`, `MMPP` or `Batches`, or the law of independent gaps, made of exponential
+        phases. Of a batch, those who fit are admitted and the rest are lost. All measures
+        count customers, not batches.
     service : distribution
         `Exponential`, `Erlang`, `HyperExponential`, `HypoExponential`, `PhaseType` or a
         `Mixture` of them.
@@ -60,6 +62,13 @@ class PhaseTypeQueue(Station):
     >>> link = PhaseTypeQueue(bursty, Erlang(2, rate=2.5), capacity=5)
     >>> round(link.blocking, 3), round(link.pmf(5), 3)
     (0.206, 0.111)
+
+    The second of a pair always waits, even at a light load:
+
+    >>> from qtlib import Batches, Exponential
+    >>> pairs = PhaseTypeQueue(Batches(epochs=0.1, sizes={2: 1}), Exponential(1))
+    >>> round(pairs.prob_wait, 9), round(pairs.mean_wait, 9)
+    (0.6, 0.875)
     """
 
     arrivals: Any
@@ -75,7 +84,7 @@ class PhaseTypeQueue(Station):
         args.store(self, servers=servers, capacity=capacity)
         busy_states = math.comb(servers + self._service.phases - 1, servers)
         levels = servers if capacity == math.inf else int(capacity)
-        require_solvable(len(self._arrivals.D0) * busy_states, levels)
+        require_solvable(self._arrivals.phases * busy_states, levels)
         if capacity == math.inf:  # a load within rounding of 1 counts as 1
             args.require_stable(round(self._arrivals.rate * self._service.mean / servers, 12))
 
@@ -84,32 +93,33 @@ class PhaseTypeQueue(Station):
         return to_phase_type("service", self.service)
 
     @cached_property
-    def _arrivals(self) -> MAP:
-        if isinstance(self.arrivals, MAP):
-            return self.arrivals
-        return renewal_map("arrivals, unless a MAP,", self.arrivals)
+    def _arrivals(self) -> OneByOne:
+        return OneByOne.of(self.arrivals)
 
     @cached_property
     def chain(self) -> QBD:
-        """The chain that is solved. The arrivals' phase varies slowest within a level."""
-        D0, D1 = self._arrivals.D0, self._arrivals.D1
-        unchanged, local, boundary = np.eye(len(D0)), D0, []
+        """The chain that is solved. The arrivals' phase varies slowest within a level.
+
+        A batch enters one by one, in extra phases during which the servers stand still.
+        The chain's own `pmf` counts the time in those phases; the queue's does not.
+        """
+        D0, D1 = self._arrivals.moves
+        running, local, boundary = np.diag(self._arrivals.running), D0, []
         for busy in range(1, self.servers + 1):
             start, advance, finish = server_moves(self._service, busy)
-            boundary.append((np.kron(D1, start), local, np.kron(unchanged, finish)))
-            local = np.kron(D0, np.eye(len(advance))) + np.kron(unchanged, advance)
-        up, down = np.kron(D1, np.eye(len(advance))), np.kron(unchanged, finish @ start)
+            boundary.append((np.kron(D1, start), local, np.kron(running, finish)))
+            local = np.kron(D0, np.eye(len(advance))) + np.kron(running, advance)
+        up, down = np.kron(D1, np.eye(len(advance))), np.kron(running, finish @ start)
         return QBD(up, local, down, boundary, top=self.capacity)
 
-    def _arriving(self, law: Array) -> Array:
-        """Arrivals per unit of time, by state of the servers, given a law of the phase."""
-        by_phase = self._arrivals.D1.sum(axis=1)
-        return by_phase @ law.reshape(len(by_phase), -1)
+    def _arriving(self, n: int) -> Array:
+        """Arrivals per unit of time that find `n` ahead, by state of the servers."""
+        return self._arrivals.flow(self.chain.level(n))
 
     @cached_property
     def _served_at_once(self) -> float:
         """Arrivals per unit of time that find a free server."""
-        return sum(self._arriving(self.chain.level(n)).sum() for n in range(self.servers))
+        return sum(self._arriving(n).sum() for n in range(self.servers))
 
     @cached_property
     def _joining(self) -> Array:
@@ -119,11 +129,11 @@ class PhaseTypeQueue(Station):
         phase of the chain: see `_countdown`.
         """
         if self.capacity == math.inf:
-            states = len(self.chain.up) // len(self._arrivals.D1)
-            by_phase = np.kron(self._arrivals.D1.sum(axis=1)[:, None], np.eye(states))
+            states = len(self.chain.up) // self._arrivals.phases
+            by_phase = np.kron(self._arrivals.rate_by_phase[:, None], np.eye(states))
             return self.chain._repeating[:, None] * by_phase
         levels = range(self.servers, int(self.capacity) + 1)
-        return np.array([self._arriving(self.chain.level(n)) for n in levels])[:-1]
+        return np.array([self._arriving(n) for n in levels])[:-1]
 
     @property
     def _countdown(self) -> Any:
@@ -160,10 +170,10 @@ class PhaseTypeQueue(Station):
 
     @property
     def blocking(self) -> float:
-        """Share of arrivals that are lost: π_K weighted by each phase's arrival rate."""
+        """Share of customers who are lost: the flow that finds K ahead, over the whole."""
         if self.capacity == math.inf:
             return 0.0
-        lost = self._arriving(self.chain.level(int(self.capacity))).sum()
+        lost = self._arriving(int(self.capacity)).sum()
         return float(lost / (lost + self.throughput))
 
     @property
@@ -175,7 +185,7 @@ class PhaseTypeQueue(Station):
     @property
     def mean_wait(self) -> float:
         """Mean time before service: the mean number waiting over γ (Little's law)."""
-        return self.chain._mean_excess / self.throughput
+        return self._arrivals.time(self.chain._excess) / self.throughput
 
     @property
     def mean_response(self) -> float:
@@ -184,7 +194,7 @@ class PhaseTypeQueue(Station):
 
     def pmf(self, n: ArrayLike) -> Any:
         """Share of time with `n` customers in the system."""
-        return self.chain.pmf(n)
+        return self.chain._by_level(n, self._arrivals.time)
 
     def wait_cdf(self, t: ArrayLike) -> Any:
         """P(W ≤ t) for admitted customers. It jumps to 1 − `prob_wait` at t = 0.

@@ -22,6 +22,8 @@ MAX_LAG = 2_000
 class Batches(ArrivalProcess):
     """Batches of independent sizes X. Within a batch the gaps are 0.
 
+    They feed the simulator and, if they are not too large, `PhaseTypeQueue`.
+
     Parameters
     ----------
     epochs : float, MAP or phase-type law
