@@ -85,8 +85,8 @@ class Chain(Model):
         It solves π P = π, or π Q = 0. Probabilities down to 1e-300 keep their relative
         accuracy. A chain with several closed classes has no single π: that is an error.
         """
-        law, recurrent = np.zeros(len(self.states)), self._recurrent
-        law[recurrent] = structure.stationary(self._rates[recurrent][:, recurrent])
+        law = np.zeros(len(self.states))
+        law[self._recurrent] = structure.stationary(self._recurrent_rates)
         law.flags.writeable = False
         return law
 
@@ -102,8 +102,7 @@ class Chain(Model):
     @property
     def is_reversible(self) -> bool:
         """Whether π_i q_ij = π_j q_ji for every pair of states, to nine digits."""
-        rates = self._rates[self._recurrent][:, self._recurrent]
-        return structure.log_weights(rates) is not None
+        return structure.log_weights(self._recurrent_rates) is not None
 
     def mean_passage_time(self, start: Any, targets: Any) -> float:
         """Mean time, or number of steps, from `start` until the chain is in `targets`.
@@ -153,6 +152,12 @@ class Chain(Model):
                 "starts. See absorption_probabilities and transient"
             )
         return closed[0]
+
+    @property
+    def _recurrent_rates(self) -> Any:
+        if self.is_irreducible:
+            return self._rates
+        return self._rates[self._recurrent][:, self._recurrent]
 
     @cached_property
     def _index(self) -> dict[Any, int]:

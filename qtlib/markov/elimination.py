@@ -48,9 +48,14 @@ def balance(rates: Any) -> Weights:
     """
     distance = scipy.sparse.csgraph.dijkstra(rates.T, indices=0, unweighted=True)
     order = np.argsort(distance, kind="stable")[::-1]
-    rates = rates[order][:, order]
-    fronts = _fronts(rates)
-    weights = _put_back(fronts, _remove_all(rates, fronts), len(order))
+    if 1 < len(order) <= BLOCK:  # one block, which needs no sparse bookkeeping
+        fronts = [np.arange(len(order))]
+        found = [_remove_block(rates.toarray()[np.ix_(order, order)], len(order) - 1)]
+    else:
+        rates = rates[order][:, order]
+        fronts = _fronts(rates)
+        found = _remove_all(rates, fronts)
+    weights = _put_back(fronts, found, len(order))
     place = np.argsort(order)
     return Weights(weights.fraction[place], weights.power[place])
 

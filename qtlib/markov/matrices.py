@@ -44,22 +44,30 @@ def labels(states: Iterable[Any] | None, size: int) -> list[Any]:
 
 def off_diagonal(matrix: Any) -> Any:
     """Return the moves between different states."""
-    return (matrix - scipy.sparse.diags_array(matrix.diagonal())).tocsr()
+    moves = matrix.copy()
+    moves.data[rows_of(moves) == moves.indices] = 0
+    moves.eliminate_zeros()
+    return moves
+
+
+def rows_of(matrix: Any) -> Any:
+    """The row of each entry in `matrix.data`. Its column is in `matrix.indices`."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
 def require_non_negative(name: str, moves: Any, states: list[Any]) -> None:
     """Refuse a negative rate or probability, and say where it is."""
-    entries = moves.tocoo()
-    for k in np.flatnonzero(entries.data < 0):
+    for k in np.flatnonzero(moves.data < 0):
         raise ValueError(
-            f"{name} holds {entries.data[k]:g} for the move from {states[entries.row[k]]!r} "
-            f"to {states[entries.col[k]]!r}; it must not be negative"
+            f"{name} holds {moves.data[k]:g} for the move from {states[rows_of(moves)[k]]!r} "
+            f"to {states[moves.indices[k]]!r}; it must not be negative"
         )
 
 
 def require_row_sums(name: str, matrix: Any, total: int, states: list[Any]) -> None:
     """Refuse a row that does not sum to `total`, give or take rounding."""
-    sums, scale = matrix.sum(axis=1), abs(matrix).sum(axis=1)
+    rows, size = rows_of(matrix), len(states)
+    sums, scale = np.bincount(rows, matrix.data, size), np.bincount(rows, abs(matrix.data), size)
     for row in np.flatnonzero(np.abs(sums - total) > ROW_TOLERANCE * scale):
         advice = "the chance of staying put" if total else "minus the total rate of leaving"
         raise ValueError(

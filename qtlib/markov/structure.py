@@ -11,7 +11,9 @@ from qtlib.markov.elimination import balance
 
 def communicating(moves: Any) -> tuple[list[Any], list[Any]]:
     """All classes, and the closed ones, as arrays of indices in order of their first."""
-    _, label = scipy.sparse.csgraph.connected_components(moves, connection="strong")
+    count, label = scipy.sparse.csgraph.connected_components(moves, connection="strong")
+    if count == 1:
+        return [np.arange(len(label))], [np.arange(len(label))]
     source, target = (label[ends] for ends in moves.nonzero())
     leaky = set(source[source != target].tolist())
     members = np.split(np.argsort(label, kind="stable"), np.cumsum(np.bincount(label))[:-1])

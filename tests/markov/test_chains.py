@@ -180,6 +180,6 @@ def test_limits_of_size(monkeypatch):
     with pytest.raises(ValueError, match="100 moves"):
         qt.CTMC.from_rule(0, lambda n: ((k, 0.0) for k in itertools.count()))
     with pytest.raises(ValueError, match="too densely linked"):
-        _ = qt.DTMC(np.full((50, 50), 0.02)).stationary
+        _ = qt.DTMC(np.full((100, 100), 0.01)).stationary
     with pytest.raises(ValueError, match="100 jumps"):
         LINK.sample_path(1e12, "up")
