@@ -1,4 +1,4 @@
-"""Nine problems on sharing a link: schedulers, drop rules, buckets, delay bounds and TCP."""
+"""Twelve problems on sharing a link: schedulers, drop rules, regulators, delay bounds and TCP."""
 
 import math
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from qtlib import MG1K, Deterministic, MMcK, birth_death_stationary
+from qtlib import MG1K, Deterministic, MMc, MMcK, birth_death_stationary
 from qtlib.arguments import Array
 from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
 
@@ -232,6 +232,126 @@ def finish_tag(dice: Dice) -> Task:
                 mistakes=[
                     (start + sum(sizes), "Flow 2 never has the whole link to itself."),
                     (sum(sizes) * stretch, "That counts from flow 2's first arrival, not from 0."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "traffic-management/fixed-window",
+    "A window that never moves",
+    points=2,
+    kind="word",
+    hints=[
+        "At most one window of packets gets through in a round trip. That is the single "
+        "server's rate.",
+        "A packet holds one place in the window for a whole round trip, whatever the others do. "
+        "So each place is a server, as in chapter 9.",
+    ],
+)
+def fixed_window(dice: Dice) -> Task:
+    """
+    A weather station makes packets as a Poisson stream, `packet_rate` a second. At most `window`
+    of them may be in flight, that is, sent but not yet acknowledged. The others wait in an
+    unlimited queue. Sending takes no time, and nothing is lost. Each packet is acknowledged
+    after its own independent exponential round trip, of mean `round_trip` milliseconds.
+
+    We want the mean time, in milliseconds, from a packet's making to its acknowledgement.
+    A common shortcut replaces window and network together by one exponential server, whose rate
+    is the greatest throughput that the window allows. Find `rough_delay`, which is what that
+    M/M/1 queue gives, and then `true_delay`. Compare both with the round trip.
+    """
+    window, trip = dice.whole(4, 10), dice.pick([40, 50, 60, 80, 100, 120])
+    per_second = tidy(1000 * window / trip * dice.between(0.6, 0.85))
+    rate = per_second / 1000
+    rough, places = trip / (window - rate * trip), MMc(rate, 1 / trip, window)
+    return Task(
+        givens={
+            "packet_rate": (per_second, "per s"),
+            "window": (window, "packets"),
+            "round_trip": (trip, "ms"),
+        },
+        answers={
+            "rough_delay": Number(
+                rough,
+                "ms",
+                mistakes=[
+                    (trip / window, "That is the single server's service time. Add the wait."),
+                    (rough - trip / window, "That is the wait alone. Add the service."),
+                ],
+            ),
+            "true_delay": Number(
+                places.mean_response,
+                "ms",
+                mistakes=[
+                    (places.mean_wait, "That is the wait to be sent. Add the round trip."),
+                    (trip, "A packet that finds the window full must first wait for a place."),
+                    (rough, "That is the shortcut. Several packets are in flight at once."),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "traffic-management/polled-meters",
+    "Anything to send?",
+    points=3,
+    kind="word",
+    hints=[
+        "Call the mean length of a round C. In the long run, how many packets must a round send "
+        "for each meter that keeps up?",
+        "C is the time for all the polls, plus the time for the packets that arrive during C. "
+        "Solve for C. The faulty meter sends exactly one packet a round, however long that is.",
+    ],
+)
+def polled_meters(dice: Dice) -> Task:
+    """
+    A hub shares one radio channel among `meters` meters by **polling** them in turn, round after
+    round. Each poll takes `poll_time` milliseconds, whether or not the meter has anything to
+    send. If it has, it then sends just *one* packet, which takes a further `packet_time`
+    milliseconds. Each meter makes packets at random, `reading_rate` a second, and has an
+    unlimited buffer.
+
+    Find `cycle`, the mean length of a round in milliseconds.
+
+    Then one of the meters develops a fault, and always has packets waiting. The others still
+    keep up. Find `faulty_gets`, the packets a second that the faulty meter sends.
+    """
+    meters, poll, packet = dice.whole(4, 9), dice.whole(1, 4), dice.whole(5, 12)
+    # A meter keeps up if it makes less than one packet in the longest possible round.
+    longest = meters * (poll + packet)
+    per_second = tidy(1000 / longest * dice.between(0.45, 0.8))
+    load, polls = per_second / 1000 * packet, meters * poll
+    cycle, left = polls / (1 - meters * load), 1 - (meters - 1) * load
+    return Task(
+        givens={
+            "meters": (meters, ""),
+            "poll_time": (poll, "ms"),
+            "packet_time": (packet, "ms"),
+            "reading_rate": (per_second, "per s"),
+        },
+        answers={
+            "cycle": Number(
+                cycle,
+                "ms",
+                mistakes=[
+                    (polls, "That is a round in which nobody sends."),
+                    (longest, "That is a round in which everybody sends."),
+                    (
+                        polls * (1 + meters * load),
+                        "More packets arrive while those are being sent, and they need time too.",
+                    ),
+                ],
+            ),
+            "faulty_gets": Number(
+                1000 * left / (polls + packet),
+                "packets/s",
+                mistakes=[
+                    (1000 / cycle, "The faulty meter's packets make the rounds longer."),
+                    (1000 / longest, "The other meters do not have a packet in every round."),
+                    (1000 * left / packet, "Each of its packets must wait for a round of polls."),
                 ],
             ),
         },
@@ -480,6 +600,78 @@ def within_the_limit(dice: Dice) -> Task:
                     ),
                 ],
             )
+        },
+    )
+
+
+@problem(
+    "traffic-management/slowing-server",
+    "Slowed from behind",
+    points=4,
+    level="challenge",
+    hints=[
+        "The number present is a birth–death chain. Little's law, with the admitted rate, gives "
+        "the mean.",
+        "Follow one packet with a chain whose state is (its place in the line, the total "
+        "present). Use `transient` to see whether it has gone, and average over what it found.",
+    ],
+)
+def slowing_server(dice: Dice) -> Task:
+    r"""
+    Packets reach a smoother as a Poisson stream, `arrival_rate` a second. It holds at most
+    `room` of them, counting the one in service, and loses any more. It serves them in order of
+    arrival. Whenever $n$ are present, the one in service leaves at the exponential rate
+    $\mu n/(2n-1)$, where $\mu$ is `full_speed`. That rate changes at once when $n$ does.
+
+    For the packets that are admitted, find `smoothed_delay`, the mean time in milliseconds from
+    arrival to departure, and `too_late`, the share for which that time is longer than `deadline`
+    milliseconds.
+    """
+    speed, room = dice.pick([100, 125, 200, 250, 500]), dice.whole(4, 6)
+    per_second = tidy(speed * dice.between(0.45, 0.7))
+    rate, n = per_second / 1000, np.arange(1, room + 1)
+    speeds = speed / 1000 * n / (2 * n - 1)
+    law = birth_death_stationary(np.full(room, rate), speeds)
+    number = law[1:] @ n
+    delay = number / (rate * (1 - law[-1]))
+    deadline = tidy(delay * dice.between(1.8, 2.6))
+
+    def late(newcomers: float) -> float:
+        # The state is (the packet's place, the total present). A departure lowers both.
+        up, down = np.eye(room, k=1), np.eye(room, k=-1)
+        joins = newcomers * (up - np.diag(up.sum(axis=1))) - np.diag(speeds)
+        moves = np.kron(np.eye(room), joins) + np.kron(down, speeds[:, None] * down)
+        stays = scipy.linalg.expm(moves * deadline).sum(axis=1).reshape(room, room)
+        return float(np.average(stays.diagonal(), weights=law[:-1]))
+
+    return Task(
+        givens={
+            "arrival_rate": (per_second, "per s"),
+            "room": (room, "packets"),
+            "full_speed": (speed, "per s"),
+            "deadline": (deadline, "ms"),
+        },
+        answers={
+            "smoothed_delay": Number(
+                delay,
+                "ms",
+                mistakes=[
+                    (number / rate, "Little's law needs the rate of the packets admitted."),
+                    (
+                        MMcK(rate, speed / 1000, 1, room).mean_response,
+                        "That keeps the server at full speed. It slows as it fills.",
+                    ),
+                ],
+            ),
+            "too_late": Number(
+                late(rate),
+                "fraction",
+                mistakes=[
+                    (late(0), "Packets that arrive later slow the server too."),
+                    (math.exp(-deadline / delay), "The delay is not exponential."),
+                    (1 - late(rate), "That is the share that are in time."),
+                ],
+            ),
         },
     )
 
