@@ -8,6 +8,7 @@ python run.py check FILE     or any other qtlib command
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
 import venv
@@ -19,6 +20,15 @@ PYTHON = str(ENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 STAMP = ENV / "installed.txt"  # written last, so a set-up that was cut short has none
 COMMANDS = ("lab", "check", "build", "problems", "assign", "grade", "--help")
 WARM_UP = "import matplotlib.pyplot, qtlib.simulation; qtlib.simulation.warm_up()"
+
+
+def choice_of_versions() -> list:
+    """pip's options: the tested versions, unless some of them would have to be compiled here."""
+    computer = (sys.platform, platform.machine())
+    if sys.version_info < (3, 15) and computer not in (("darwin", "x86_64"), ("win32", "ARM64")):
+        return ["-c", "constraints.txt"]
+    print("The tested versions are not built for this system: taking the newest that are.")
+    return ["--only-binary", ":all:"]
 
 
 def set_up(for_tests: bool) -> None:
@@ -33,7 +43,7 @@ def set_up(for_tests: bool) -> None:
     if base not in done:
         venv.create(ENV, clear=True, with_pip=True, symlinks=os.name != "nt")
     package = ".[test]" if for_tests else "."
-    install = [PYTHON, "-m", "pip", "install", "-c", "constraints.txt", "-e", package]
+    install = [PYTHON, "-m", "pip", "install", *choice_of_versions(), "-e", package]
     subprocess.run(install, cwd=ROOT, check=True)
     print("Compiling the simulator.", flush=True)
     subprocess.run([PYTHON, "-c", WARM_UP], cwd=ROOT, check=True)

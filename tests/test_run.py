@@ -4,6 +4,7 @@ import importlib.util
 import shutil
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from course_files import ROOT
@@ -53,3 +54,21 @@ def test_installs_again_when_the_pins_change(run):
     (run.ROOT / "constraints.txt").write_text("numpy==2.0.0")
     run.set_up(False)
     assert run.steps == ["create", "."] * 2
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "version", "pinned"),
+    [
+        ("linux", "x86_64", (3, 11, 2), True),
+        ("darwin", "arm64", (3, 14, 1), True),
+        ("win32", "AMD64", (3, 13, 0), True),
+        ("darwin", "x86_64", (3, 12, 0), False),
+        ("win32", "ARM64", (3, 13, 0), False),
+        ("linux", "x86_64", (3, 15, 0), False),
+    ],
+)
+def test_pins_are_used_where_they_need_no_compiler(run, system, machine, version, pinned):
+    run.sys = SimpleNamespace(platform=system, version_info=version)
+    run.platform = SimpleNamespace(machine=lambda: machine)
+    options = run.choice_of_versions()
+    assert ("constraints.txt" in options, "--only-binary" in options) == (pinned, not pinned)
