@@ -50,7 +50,7 @@ class OneByOne:
     @cached_property
     def running(self) -> Array:
         """1 for each phase in which the clock runs, and 0 for the others."""
-        return 1.0 * (np.arange(self.phases) < len(self.epochs.D0))
+        return (np.arange(self.phases) < len(self.epochs.D0)).astype(float)
 
     @cached_property
     def moves(self) -> tuple[Array, Array]:
