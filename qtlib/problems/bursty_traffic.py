@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtlib import MM1
+from qtlib import MM1, QBD
 from qtlib.arguments import Array
 from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
 
@@ -56,26 +56,10 @@ class _Source:
         memory = 1 / (1 / self.calm + 1 / self.rush)
         return 1 + 2 * self.variance * memory / self.rate * _climbed(window, memory)
 
-    def levels(self, speed: float, capacity: int) -> Array:
-        """The law of (number, phase) at an exponential server with limited room."""
-        size = capacity + 1
-        moves = np.kron(np.eye(size), self.D0) + np.kron(np.eye(size, k=1), np.diag(self.rates))
-        moves += speed * np.eye(2 * size, k=-2)
-        moves -= np.diag(moves.sum(axis=1))
-        moves[:, 0] = 1
-        return np.linalg.solve(moves.T, np.eye(2 * size)[0]).reshape(size, 2)
-
-    def mean_wait(self, speed: float) -> float:
-        """With unlimited room. R has the two smallest roots of its quadratic as eigenvalues."""
-        eye = np.eye(2)
-        companion = np.block(
-            [[0 * eye, eye], [-np.diag(self.rates) / speed, eye - self.D0.T / speed]]
-        )
-        roots, vectors = np.linalg.eig(companion)
-        small = np.argsort(roots.real)[:2]
-        z, rows = roots[small].real, vectors[:2, small].real.T
-        number = self.shares @ np.linalg.solve(rows, z / (1 - z) * rows.sum(axis=1))
-        return float(number / self.rate - 1 / speed)
+    def queue(self, speed: float, capacity: float = math.inf) -> QBD:
+        """The chain of (number, phase) at an exponential server."""
+        down = speed * np.eye(2)
+        return QBD(np.diag(self.rates), self.D0 - down, down, top=capacity)
 
 
 @problem(
@@ -406,8 +390,9 @@ def lost_alerts(dice: Dice) -> Task:
     quiet, storm, places = dice.whole(10, 24), dice.whole(2, 4), dice.whole(5, 9)
     quiet_rate, storm_rate, speed = dice.whole(1, 3), dice.whole(14, 22), dice.whole(7, 10)
     alerts = _Source(quiet, storm, quiet_rate, storm_rate)
-    law = alerts.levels(speed, places)
-    lost, number = law[-1] @ alerts.rates / alerts.rate, np.arange(places + 1) @ law.sum(axis=1)
+    screen = alerts.queue(speed, places)
+    full, number = screen.level(places), screen.mean_level
+    lost = full @ alerts.rates / alerts.rate
     response = number / (alerts.rate * (1 - lost))
     poisson = (alerts.rate / speed) ** np.arange(places + 1)
     poisson /= poisson.sum()
@@ -427,7 +412,7 @@ def lost_alerts(dice: Dice) -> Task:
                 lost,
                 "fraction",
                 mistakes=[
-                    (law[-1].sum(), "That is the share of time full. PASTA does not apply."),
+                    (full.sum(), "That is the share of time full. PASTA does not apply."),
                     (poisson[-1], not_poisson),
                 ],
             ),
@@ -607,7 +592,8 @@ def from_the_dashboard(dice: Dice) -> Task:
     rush_rate = rate + (plateau - 1) * rate / (2 * memory) / (rate - floor)
     share = (rate - floor) / (rush_rate - floor)
     fitted = _Source(memory / share, memory / (1 - share), floor, rush_rate)
-    wait, poisson = fitted.mean_wait(speed), MM1(rate, speed).mean_wait
+    wait = fitted.queue(speed).mean_level / fitted.rate - 1 / speed
+    poisson = MM1(rate, speed).mean_wait
     return Task(
         givens={
             "request_rate": (rate, "per s"),

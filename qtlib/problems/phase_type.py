@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from qtlib import Erlang, Lomax, MMcK, PhaseType, fit_moments
+from qtlib import CTMC, QBD, Erlang, Lomax, MMcK, PhaseType, fit_moments
 from qtlib.arguments import Array
 from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
 
@@ -12,24 +12,9 @@ NUMBER = 17
 TITLE = "Phase-type queues"
 
 
-def _rate_matrix(up: Array, local: Array, down: Array) -> Array:
-    """R, from the roots z inside the unit circle of v (up + z local + z² down) = 0.
-
-    Quicker than `QBD` on small blocks, but `down` must have an inverse.
-    """
-    size = len(up)
-    companion = np.eye(2 * size, k=size)
-    companion[size:] = -np.linalg.solve(down.T, np.hstack([up.T, local.T]))
-    roots, vectors = np.linalg.eig(companion)
-    inside = np.argsort(np.abs(roots))[:size]
-    rows = vectors[:size, inside].T
-    return np.asarray(np.linalg.solve(rows, roots[inside, None] * rows).real)
-
-
-def _stationary(rates: Array) -> Array:
-    """The stationary law of a small chain. The diagonal of `rates` does not matter."""
-    generator = rates - np.diag(rates.sum(axis=1))
-    return np.asarray(np.linalg.solve(generator.T + 1, np.ones(len(rates))), float)
+def _chain(rates: Array) -> CTMC:
+    """The chain with these moves. The diagonal of `rates` does not matter."""
+    return CTMC(rates - np.diag(rates.sum(axis=1)))
 
 
 @problem(
@@ -337,11 +322,18 @@ def decay_rate(dice: Dice) -> Task:
     def largest(matrix: Array) -> float:
         return float(np.abs(np.linalg.eigvals(matrix)).max())
 
+    solved: dict[bytes, Array] = {}  # the answer and one mistake need the same R
+
+    def rate_matrix(up: Array, local: Array, down: Array) -> Array:
+        if (key := np.array([up, local, down]).tobytes()) not in solved:
+            solved[key] = QBD(up, local, down).rate_matrix
+        return solved[key]
+
     def decay_rate(up: Array, local: Array, down: Array) -> float:
-        return largest(_rate_matrix(up, local, down))
+        return largest(rate_matrix(up, local, down))
 
     def load(up: Array, local: Array, down: Array) -> float:
-        phase = _stationary(up + local + down)
+        phase = _chain(up + local + down).stationary
         return float((phase @ up).sum() / (phase @ down).sum())
 
     def entry_by_entry(up: Array, local: Array, down: Array) -> float:
@@ -372,7 +364,7 @@ def decay_rate(dice: Dice) -> Task:
                         "That is R after one round. Repeat until it stops changing.",
                     ),
                     (
-                        lambda up, local, down: _rate_matrix(up, local, down).max(),
+                        lambda up, local, down: rate_matrix(up, local, down).max(),
                         "That is the largest entry of R. What rules its high powers?",
                     ),
                     (entry_by_entry, "R**2 and R * R square each entry. You need R @ R."),
@@ -411,7 +403,7 @@ def paint_shop(dice: Dice) -> Task:
     def shop(capacity: int) -> tuple[Array, float, float]:
         """The law of the coats left, the share of doors lost, and the mean stay."""
         size = coats * capacity + 1
-        law = _stationary(rate * np.eye(size, k=coats) + np.eye(size, k=-1) / coat_time)
+        law = _chain(rate * np.eye(size, k=coats) + np.eye(size, k=-1) / coat_time).stationary
         lost = law[-coats:].sum()
         return law, lost, np.ceil(np.arange(size) / coats) @ law / (rate * (1 - lost))
 
@@ -491,7 +483,7 @@ def bursts_of_scans(dice: Dice) -> Task:
             serve[i, i + 1] = (min(n, 2) - late) * 2 / work
         if late > 0:
             serve[i, states.index((n - 1, late - 1))] = late * 2 / work
-    law = _stationary(np.kron(np.outer(speeds, probs), join) + np.kron(np.eye(2), serve))
+    law = _chain(np.kron(np.outer(speeds, probs), join) + np.kron(np.eye(2), serve)).stationary
     full_by_phase = law.reshape(2, -1)[:, -3:].sum(axis=1)
     full, lost = full_by_phase.sum(), mean_gap * full_by_phase @ speeds
     memoryless = (
@@ -561,12 +553,9 @@ def running_hot(dice: Dice) -> Task:
     rate = tidy(dice.between(0.55, 0.8) * limit)
     up, down = rate * np.eye(2), np.diag([cool, hot])
     busy = np.array([[-heating, heating], [cooling, -cooling]])
-    ratio = _rate_matrix(up, busy - up - down, down)
-    series = np.linalg.inv(np.eye(2) - ratio)
 
     def delay(idle: Array) -> float:
-        levels = _stationary(idle + ratio @ down) @ series  # all levels, up to a factor
-        return float((levels @ ratio @ series).sum() / levels.sum() / rate)
+        return QBD(up, busy - up - down, down, boundary=[(up, idle - up, down)]).mean_level / rate
 
     return Task(
         givens={

@@ -14,12 +14,6 @@ NUMBER = 12
 TITLE = "Slotted queues"
 
 
-def _stationary(matrix: Array) -> Array:
-    """The stationary law of a tiny chain, solved directly to keep a draw quick."""
-    size = len(matrix)
-    return np.linalg.solve(np.eye(size) - matrix.T + 1, np.ones(size)).astype(float)
-
-
 @problem(
     "slotted-queues/one-slot",
     "One slot, by hand",
@@ -280,9 +274,9 @@ def two_engines(dice: Dice) -> Task:
     p, s = dice.between(0.4, 0.8), dice.between(0.2, 0.45)
     arrive = np.array([[1 - p, p, 0], [0, 1 - p, p], [0, 0, 1]])
     depart = np.array([[1, 0, 0], [s, 1 - s, 0], [s**2, 2 * s * (1 - s), (1 - s) ** 2]])
-    early = _stationary(arrive @ depart)[2]
-    both_busy = _stationary(depart @ arrive)[2]
-    late = _stationary(np.vstack([(depart @ arrive)[:2], depart[2]]))[2]  # none enter after a 2
+    met = DTMC(arrive @ depart).stationary  # the count after the departures
+    early, both_busy = met[2], (met @ arrive)[2]
+    late = DTMC(np.vstack([(depart @ arrive)[:2], depart[2]])).stationary[2]  # none enter after a 2
     per_cycle = "That is the number lost per cycle, not per block offered."
     return Task(
         givens={"offer_prob": (p, ""), "finish_prob": (s, "")},
@@ -392,18 +386,19 @@ def batch_loss(dice: Dice) -> Task:
     call only `qt.DTMC`. As a test, `share_lost([0.5, 0, 0.5], 1, 1)` is 0.5.
     """
 
-    def at_edge(batch: Array, s: float, capacity: int) -> Array:
+    @cache  # the answer and both mistakes need the same law
+    def at_edge(batch: tuple[float, ...], s: float, capacity: int) -> Array:
         matrix = np.zeros((capacity + 1, capacity + 1))
         for n in range(capacity + 1):
             for k, chance in enumerate(batch):
                 centre = min(n + k, capacity)
                 matrix[n, centre] += chance * (1 - s)
                 matrix[n, max(centre - 1, 0)] += chance * s
-        return _stationary(matrix)
+        return DTMC(matrix).stationary
 
     def lost_per_slot(batch: Array, s: float, capacity: int) -> float:
         excess = np.add.outer(np.arange(capacity + 1), np.arange(len(batch))) - capacity
-        return float(at_edge(batch, s, capacity) @ np.maximum(excess, 0) @ batch)
+        return float(at_edge(tuple(batch), s, capacity) @ np.maximum(excess, 0) @ batch)
 
     def share_lost(batch: Array, service_prob: float, capacity: int) -> float:
         return lost_per_slot(batch, service_prob, capacity) / float(np.arange(len(batch)) @ batch)
@@ -423,7 +418,7 @@ def batch_loss(dice: Dice) -> Task:
                 allowed=["DTMC"],
                 mistakes=[
                     (
-                        lambda *row: at_edge(*row)[-1],
+                        lambda batch, s, capacity: at_edge(tuple(batch), s, capacity)[-1],
                         "That is the chance of a full edge. A batch can also overflow a buffer "
                         "that had some room.",
                     ),
