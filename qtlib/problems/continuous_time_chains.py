@@ -1,4 +1,4 @@
-"""Nine problems on chains in continuous time: balance, finite room, rules and passage times."""
+"""Ten problems on chains in continuous time: balance, finite room, rules and passage times."""
 
 import math
 
@@ -377,6 +377,79 @@ def three_pumps(dice: Dice) -> Task:
                         "The time to a flood is not exponential: it needs three failures, so "
                         "it is seldom very short.",
                     ),
+                ],
+            ),
+        },
+    )
+
+
+@problem(
+    "continuous-time-chains/watching-the-exit",
+    "Watching the exit",
+    points=3,
+    hints=[
+        "M/M/1 is reversible. In the reversed film, the departures so far are the arrivals "
+        "still to come. What do those depend on?",
+        "Once you have seen the room empty, the queue is no longer in its stationary law. The "
+        "next departure then needs an arrival and a service, one after the other.",
+    ],
+)
+def watching_the_exit(dice: Dice) -> Task:
+    """
+    A visa office is an M/M/1 queue in steady state, with rates `arrival_rate` and
+    `service_rate`. You sit outside its exit, and can see neither the entrance nor the room.
+    At noon, you note that nobody has come out for the last `minutes` minutes.
+
+    Given that, find `inside`, the mean number of applicants in the office at noon, counting
+    any being served, and `quiet`, the probability that nobody comes out in the next
+    `minutes` minutes either. Then suppose that a guard tells you that the office is empty
+    at noon, and find `quiet_if_empty`, what that probability becomes.
+    """
+    service_rate = dice.whole(10, 16)
+    arrival_rate, minutes = round(dice.between(0.55, 0.8) * service_rate), dice.pick([10, 12, 15])
+    load, hours = arrival_rate / service_rate, minutes / 60
+    no_arrival, no_service = math.exp(-arrival_rate * hours), math.exp(-service_rate * hours)
+    mean = load / (1 - load)
+    from_empty = (no_arrival - load * no_service) / (1 - load)  # a hypoexponential tail
+    always_busy = "That is for a clerk who is busy throughout, but the office can be empty."
+    return Task(
+        givens={
+            "arrival_rate": (arrival_rate, "per h"),
+            "service_rate": (service_rate, "per h"),
+            "minutes": (minutes, "min"),
+        },
+        answers={
+            "inside": Number(
+                mean,
+                "applicants",
+                mistakes=[
+                    (
+                        mean + arrival_rate * hours,
+                        "That lets arrivals pile up during the silence. But a silence is also "
+                        "a sign that the office was empty. What does Burke's theorem say?",
+                    ),
+                    (mean - load, "That leaves out the applicant who is being served."),
+                ],
+            ),
+            "quiet": Number(
+                no_arrival,
+                "probability",
+                mistakes=[
+                    (no_service, always_busy),
+                    (from_empty, "That takes the office to be empty. You do not know that yet."),
+                    (no_arrival**2, "That is both silences. The first is known to have happened."),
+                ],
+            ),
+            "quiet_if_empty": Number(
+                from_empty,
+                "probability",
+                mistakes=[
+                    (
+                        no_arrival,
+                        "The number present is independent of past departures, but not of "
+                        "future ones. Someone must first arrive, and then be served as well.",
+                    ),
+                    (no_service, always_busy),
                 ],
             ),
         },
