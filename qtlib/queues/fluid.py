@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -105,10 +106,14 @@ class FluidQueue(FluidContent):
         """
         _require_few_states(args.whole("sources", sources) + 1)
         on = np.arange(int(sources) + 1)
-        moves = np.diag(args.positive("off_to_on", off_to_on) * on[:0:-1], 1)
-        moves += np.diag(args.positive("on_to_off", on_to_off) * on[1:], -1)
-        drifts = args.positive("peak", peak) * on - args.positive("drain", drain)
-        return cls(moves - np.diag(moves.sum(axis=1)), drifts, capacity, drain)
+        up, down = args.positive("off_to_on", off_to_on), args.positive("on_to_off", on_to_off)
+        peak, drain = args.positive("peak", peak), args.positive("drain", drain)
+        moves = np.diag(up * on[:0:-1], 1) + np.diag(down * on[1:], -1)
+        queue = cls(moves - np.diag(moves.sum(axis=1)), peak * on - drain, capacity, drain)
+        # The rates above are rounded products. Near saturation the mean drift would feel it.
+        inflow = int(sources) * Fraction(peak) / (1 + Fraction(down) / Fraction(up))
+        args.store(queue, mean_drift=float(inflow - Fraction(drain)))
+        return queue
 
     def __repr__(self) -> str:
         return (
@@ -245,9 +250,8 @@ class FluidQueue(FluidContent):
             return math.inf
         # The tail cannot fall faster than it does during one stay in a state that fills.
         fastest = (-np.diag(self.generator)[fills] / self.drifts[fills]).min()
-        return scipy.optimize.brentq(
-            self._growth, 0, 2 * fastest, args=(self.drifts,), xtol=1e-15 * fastest
-        )
+        given = (self.drifts, self.mean_drift)
+        return scipy.optimize.brentq(self._growth, 0, 2 * fastest, given, xtol=1e-300, rtol=1e-13)
 
     def effective_bandwidth(self, decay: ArrayLike) -> Any:
         """The constant drain under which this inflow gives a tail like exp(−decay · x).
@@ -263,24 +267,29 @@ class FluidQueue(FluidContent):
         decays = args.points("decay", decay)
         if (decays < 0).any():
             raise ValueError(f"decay must not be negative, not {decays.min():g}")
-        values = [self._growth(each, self._inflows) for each in decays.flat]
+        values = [self._growth(each, self._inflows, self._offered) for each in decays.flat]
         return args.scalar_or_array(np.reshape(values, decays.shape))
 
-    def _growth(self, decay: float, rates: Array) -> float:
-        """The largest eigenvalue of Q/decay + diag(rates)."""
+    def _growth(self, decay: float, rates: Array, mean: float) -> float:
+        """The largest eigenvalue of Q/decay + diag(rates), where `mean` is Σ π_i rates_i."""
         kept = self._visited
         root, rates = np.sqrt(self.stationary[kept]), rates[kept]
         if decay in (0, math.inf):
-            return float(rates.max() if decay else root**2 @ rates)
+            return float(rates.max()) if decay else mean
         # Scaling by √π makes a reversible chain symmetric, so its eigenvalues are stable.
         scaled = self.generator[kept][:, kept] * root[:, None] / root
         values, vectors = np.linalg.eig(scaled + decay * np.diag(rates))
         top = values.real.argmax()
         weights = root * vectors[:, top].real
-        # For a small decay the eigenvalue drowns in rounding, but its vector does not.
-        if abs(weights.sum()) > 0.1:
-            return float(weights @ rates / weights.sum())
-        return float(values[top].real / decay)
+        if abs(weights.sum()) <= 0.1:
+            return float(values[top].real / decay)
+        # For a small decay the eigenvalue drowns in rounding, but it is also the mean of the
+        # rates weighted by its vector. That is near √π: solve for the difference, to keep digits.
+        excess = rates - weights @ rates / weights.sum()
+        free = np.arange(rates.size) != np.abs(weights).argmax()
+        system = (scaled + decay * np.diag(excess))[free][:, free]
+        change = root[free] * np.linalg.solve(system, -decay * (root * excess)[free])
+        return float((mean + change @ rates[free]) / (1 + change.sum()))
 
 
 def _require_few_states(count: int) -> None:

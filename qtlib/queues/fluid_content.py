@@ -1,5 +1,6 @@
 """How much a fluid queue holds: its law, and its sample paths."""
 
+import decimal
 import itertools
 import math
 from dataclasses import dataclass
@@ -36,10 +37,21 @@ class FluidContent(Model):
         """π, the share of time that the chain spends in each state."""
         return CTMC(self.generator).stationary
 
-    @property
+    @cached_property
     def mean_drift(self) -> float:
         """Σ π_i d_i: mean inflow less mean drain."""
-        return float(self.stationary @ self.drifts)
+        law, drifts = self.stationary, self.drifts
+        rough = float(law @ drifts)
+        if abs(rough) >= 0.01 * law @ np.abs(drifts):
+            return rough
+        # The terms cancel, which magnifies the rounding in π. As π Q = 0, we may add Q h to
+        # the drifts, for any h. Choose it to make them all nearly equal: then none cancel.
+        shift = np.linalg.lstsq(self.generator, rough - drifts)[0]
+        exact = np.frompyfunc(decimal.Decimal, 1, 1)
+        with decimal.localcontext(decimal.Context(prec=50)):
+            steps = exact(shift) - exact(shift)[:, None]
+            levelled = exact(drifts) + (exact(self.generator) * steps).sum(axis=1)
+        return float(law @ levelled.astype(float))
 
     @property
     def _visited(self) -> Any:
@@ -54,7 +66,7 @@ class FluidContent(Model):
         kept = self._visited
         law, drifts = self.stationary[kept], self.drifts[kept]
         backwards = self.generator[kept][:, kept].T * law / law[:, None]
-        layer = Layer(backwards, drifts, self.capacity)
+        layer = Layer(backwards, drifts, self.capacity, (law, self.mean_drift))
         return layer, (drifts[layer.moving] > 0).astype(float)
 
     def _jointly(self, given_state: Array) -> Array:

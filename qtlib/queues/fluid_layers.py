@@ -9,6 +9,10 @@ The textbook solution sums eigenvectors, and with a hundred sources their terms 
 until no digit is left. Instead we solve a very thin layer by a Taylor series, stack two
 copies of it, then two copies of that, and so on. Stacking never subtracts, so even tiny
 probabilities keep their digits, and a mean drift of 0 is no special case.
+
+One thing does get lost. Near saturation the tail is set by a slight difference between the
+chances of crossing upwards and downwards, and rounding blurs it. But that difference is
+known from the mean drift, so it is restored after each doubling.
 """
 
 import math
@@ -28,6 +32,13 @@ class Layer:
     An infinite width needs a walker that tends upwards. The layer then grows until the
     chance of crossing it downwards is negligible.
 
+    Parameters
+    ----------
+    generator, drifts, width
+        Q, the diagonal of D, and B.
+    balance : pair, optional
+        The chain's stationary law and its mean drift. Near saturation they save digits.
+
     Attributes
     ----------
     moving : array of bool
@@ -38,7 +49,13 @@ class Layer:
         The integral of g over the layer, a row for each state.
     """
 
-    def __init__(self, generator: Array, drifts: Array, width: float) -> None:
+    def __init__(
+        self,
+        generator: Array,
+        drifts: Array,
+        width: float,
+        balance: tuple[Array, float] | None = None,
+    ) -> None:
         self.moving = moving = drifts != 0
         self._up = (drifts[moving] > 0)[:, None]
         same = np.eye(moving.sum())
@@ -60,6 +77,9 @@ class Layer:
             if width == math.inf and (exits * self._up * self._up.T).max() < NEGLIGIBLE:
                 break
             exits, area = self._double(exits, area)
+            if balance:
+                law, mean_drift = balance
+                _restore_balance(exits, (law * drifts)[moving], mean_drift)
 
         self.bottom = self._spread @ np.where(self._up, same, exits)
         self.top = self._spread @ np.where(self._up, exits, same)
@@ -102,6 +122,20 @@ class Layer:
             edges = np.where(self._up == above, middle @ edges, edges)
             levels = levels - half * above
         return self._spread @ self._advance(self._start @ edges, levels)
+
+
+def _restore_balance(exits: Array, flows: Array, mean_drift: float) -> None:
+    """Rescale `exits` so that the two flows right across a layer differ by the mean drift.
+
+    Walkers enter in state i at the rate |flows[i]| = π_i |d_i|. The law holds because
+    Σ π_i d_i g_i(x) is the same at every level: its slope is π Q g = 0.
+    """
+    major = (flows > 0) == (mean_drift > 0)
+    larger, smaller = (
+        np.abs(flows[way]) @ exits[np.ix_(way, way)].sum(axis=1) for way in (major, ~major)
+    )
+    if larger > NEGLIGIBLE:
+        exits[np.ix_(major, major)] *= (smaller + abs(mean_drift)) / larger
 
 
 def _way_out(inner: Array, exits: Array) -> Array:

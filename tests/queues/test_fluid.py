@@ -36,8 +36,10 @@ def test_busy_period():  # db/fluid-busy-period
 
 def test_the_slope_of_the_transform_is_the_mean_busy_period():
     queue = FluidQueue(THREE_STATES, [-2, 0, 1])
-    slope = (1 - queue.busy_period_laplace(1e-7)) / 1e-7
-    assert slope == close(queue.mean_busy_period, rel=1e-5)
+    # Differences over five steps, extrapolated to a step of 0.
+    steps = 2e-4 * np.arange(1, 6)
+    slope = (1 - queue.busy_period_laplace(steps)) / steps @ [5, -10, 10, -5, 1]
+    assert slope == close(queue.mean_busy_period)
 
 
 def test_bucket_fed_by_mm1():  # db/fluid-mm1-driven
@@ -111,11 +113,61 @@ def test_from_light_load_to_saturation(load):
     decay, busy = 1 - up, 2 * up / (1 + up)
     assert [bucket.decay_rate, bucket.prob_empty] == close([decay, decay / (1 + up)])
     assert bucket.mean_content == close(busy / decay)
-    assert bucket.tail(1 / decay) == close(busy / math.e)
-    # An error in a rate moves exp(−ηx) by x times as much, and x is 1.5e6 at saturation.
-    # So one unit in a rate's last place costs 1.7e-10 there; this allows the solver nine.
-    x = 3 / decay
-    assert bucket.tail(x) == close(busy / math.e**3, rel=1e-13 + 1e-15 * x)
+    for k in (1, 3, 100):
+        assert bucket.tail(k / decay) == close(busy * math.exp(-k))
+
+
+@pytest.mark.parametrize("sources", [10, 100])
+def test_many_sources_near_saturation(sources):
+    drain = sources * 0.4 / 1.4 / (1 - 1e-6)
+    link = FluidQueue.on_off(0.4, 1, 1, drain, sources)
+    with mpmath.workdps(400):
+        modes = anick_mitra_sondhi(sources, 0.4, drain)
+        mean, decay = float(sum(-w / z for z, w in modes)), float(-max(modes)[0])
+        levels = [0, 3 / decay, 600 / decay]
+        tail = [float(sum(w * mpmath.exp(z * x) for z, w in modes)) for x in levels]
+    assert link.tail(levels) == close(tail, rel=1e-10)
+    assert [link.mean_content, link.decay_rate] == close([mean, decay], rel=1e-10)
+
+
+def spectral_solution(generator, drifts, capacity):
+    """Exponents and weights of the tail in a finite buffer, by eigenvectors in mpmath."""
+    size, moves = len(drifts), mpmath.matrix(generator.tolist())
+    for i in range(size):
+        moves[i, i] -= sum(moves[i, :])
+    exponents, vectors = mpmath.eig(mpmath.diag(drifts.tolist()) ** -1 * moves.T)
+    still = vectors[:, min(range(size), key=lambda k: abs(exponents[k]))]
+    # Each mode is measured from the end at which it is largest.
+    origins = [capacity * (z.real > 0) for z in exponents]
+    edges, given = mpmath.matrix(size), mpmath.matrix(size, 1)
+    for i, fills in enumerate((drifts > 0).tolist()):
+        given[i] = fills * still[i] / sum(still)
+        for k, z in enumerate(exponents):
+            edges[i, k] = vectors[i, k] * mpmath.exp(z * (capacity * (not fills) - origins[k]))
+    weights = mpmath.lu_solve(edges, given)
+    return [(z, origins[k], weights[k] * sum(vectors[:, k])) for k, z in enumerate(exponents)]
+
+
+@pytest.mark.parametrize("load", [1 - 1e-6, 1 + 1e-6])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_stiff_chain_and_a_large_buffer_near_saturation(seed, load):
+    rng = np.random.default_rng(seed)
+    moves, inflows = rng.lognormal(0, 4, (5, 5)) * (1 - np.eye(5)), rng.random(5)
+    generator = moves - np.diag(moves.sum(axis=1))
+    drifts = inflows - qt.CTMC(generator).stationary @ inflows / load
+    with mpmath.workdps(90):
+        decay = float(sorted(abs(z) for z, _, _ in spectral_solution(generator, drifts, 1))[1])
+        capacity = 30 / decay
+        modes = spectral_solution(generator, drifts, capacity)
+        tail = [
+            sum(w * mpmath.exp(z * (mpmath.mpf(x) - origin)) for z, origin, w in modes).real
+            for x in (0, capacity / 2, capacity)
+        ]
+        expected = [float(1 - tail[0]), float(tail[1]), float(tail[2])]
+    queue = FluidQueue(generator, drifts, capacity)
+    assert [queue.prob_empty, queue.tail(capacity / 2), queue.prob_full] == close(expected)
+    if load < 1:
+        assert queue.decay_rate == close(decay)
 
 
 @pytest.mark.parametrize("capacity", [1e-6, 1, 1e6])
@@ -137,8 +189,10 @@ def test_zero_drift_agrees_with_a_fine_grid_of_levels():
 
         return qt.CTMC.from_rule((0, 0), rule).mean(lambda s: s[0] * capacity / steps)
 
-    extrapolated = (8 * grid_mean(400) - 6 * grid_mean(200) + grid_mean(100)) / 3
-    assert FluidQueue(THREE_STATES, [-2, 0, 1], 2).mean_content == close(extrapolated, 1e-5)
+    # The grid's error is a power series in its spacing: extrapolate to a spacing of 0.
+    steps = np.array([25, 50, 100, 200, 400, 800])
+    extrapolated = np.polyfit(25 / steps, [grid_mean(n) for n in steps.tolist()], 5)[-1]
+    assert FluidQueue(THREE_STATES, [-2, 0, 1], 2).mean_content == close(extrapolated)
 
 
 def test_zero_drift_is_the_limit_from_either_side():
