@@ -30,13 +30,15 @@ def report(task, ours, peer_name, peer):
     return results
 
 
-def reading(path, task, cells, separator, peer_name, convert):
+def reading(path, task, cells, separator, peer_name, convert, others=("1500",), encoding="utf-8"):
     """The peer is told the layout and the spelling, and checks nothing."""
-    rows = "".join(f"{cell}{separator}1500\n" for cell in cells)
-    path.write_text(f"time{separator}size\n{rows}")
+    header = separator.join(["time", *"abcd"[: len(others)]])
+    rest = separator.join(others)
+    rows = "".join(f"{cell}{separator}{rest}\n" for cell in cells)
+    path.write_text(f"{header}\n{rows}", encoding)
 
     def peer():
-        with path.open(newline="") as file:
+        with path.open(newline="", encoding=encoding) as file:
             next(file)
             return np.array([convert(row[0]) for row in csv.reader(file, delimiter=separator)])
 
@@ -49,7 +51,6 @@ def main():
     times = np.cumsum(rng.exponential(0.2, N)).round(6).tolist()
     start = datetime.datetime(2024, 1, 20)
     dates = [start + datetime.timedelta(seconds=t) for t in times]
-    spelling = "%m/%d/%Y %I:%M:%S.%f %p"
 
     def comma(cell):
         return float(cell.replace(",", "."))
@@ -57,8 +58,13 @@ def main():
     def iso(cell):
         return (datetime.datetime.fromisoformat(cell) - start).total_seconds()
 
-    def american(cell):
-        return (datetime.datetime.strptime(cell, spelling) - start).total_seconds()
+    def spelled(task, spelling, **saved):
+        def convert(cell):
+            date = datetime.datetime.strptime(cell, spelling)
+            return (date.replace(tzinfo=None) - start).total_seconds()
+
+        cells = (date.replace(tzinfo=datetime.UTC).strftime(spelling) for date in dates)
+        reading(path, task, cells, ",", "strptime", convert, **saved)
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "trace.csv")
@@ -66,8 +72,10 @@ def main():
         cells = (str(t).replace(".", ",") for t in times)
         reading(path, "read decimal commas", cells, ";", "float", comma)
         reading(path, "read ISO dates", dates, ",", "fromisoformat", iso)
-        cells = (date.strftime(spelling) for date in dates)
-        reading(path, "read American dates", cells, ",", "strptime", american)
+        spelled("read American dates", "%m/%d/%Y %I:%M:%S.%f %p")
+        spelled("read month names, UTF-16", "%d %b %Y %H:%M:%S.%f %z", encoding="utf-16")
+        cells, log = (f'"{date}"' for date in dates), ('"10.0.0.7"', '"TCP"', '"443"', '"1500"')
+        reading(path, "read five quoted columns", cells, ",", "fromisoformat", iso, log)
 
     calls = qt.MMPP([[-0.02, 0.02], [0.08, -0.08]], rates=[0.4, 1.4])
     noise = qt.fgn(N, 0.8, seed=1)

@@ -10,7 +10,8 @@ from qtlib.arguments import Array
 
 NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*([eE][-+−]?\d+)?")
 _EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
-_PLAIN = str.maketrans("−’", "-'")
+_JOINT = "\0"  # no cell holds it, so a column can be joined, edited at once and split again
+_NOT_ZERO = "123456789"  # a spelling may depend on a leading zero, but on no other digit
 
 
 class CellError(ValueError):
@@ -31,34 +32,53 @@ def to_numbers(cells: list[str], decimal: str | None, likely: str | None = None)
     array([1.234e+03, 5.000e-01])
     """
     decimal = decimal or _decimal_mark(cells, likely)
-    text = "".join(cells)
-    if not re.search(rf"[^0-9eE+\-{decimal}]", text):
-        try:
-            plain = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
-            values = np.array(plain, dtype=float)
-            if np.isfinite(values).all():
-                return values
-        except ValueError:
-            pass  # the slow way finds the cell to blame
     group = "," if decimal == "." else "."
+    text = _plain(_JOINT.join(cells))
+    # With anything but digits, signs and the decimal mark, float() is no judge of a spelling.
+    if re.search(rf"[^0-9eE+\-{decimal}{_JOINT}]", text):
+        text = _without_groups(text, decimal, group)
+    plain = text.replace(",", ".").split(_JOINT)
+    try:
+        values = np.array(plain, dtype=float)
+    except ValueError:
+        values = np.array([_float_or_nan(cell) for cell in plain])
+    for index in np.flatnonzero(~np.isfinite(values))[:1].tolist():
+        mark = f" with the decimal mark {decimal!r}" if group in _plain(cells[index]) else ""
+        raise CellError(index, f"is not a finite number{mark}")
+    return values
+
+
+def masked(cells: list[str], digits: str) -> list[str]:
+    """The cells with each of `digits` replaced by the first. A column has few such shapes.
+
+    >>> masked(["9:30", "10:45"], "0123456789")
+    ['0:00', '00:00']
+    """
+    table = bytes.maketrans(digits.encode(), digits[0].encode() * len(digits))
+    return _JOINT.join(cells).encode().translate(table).decode().split(_JOINT)
+
+
+def _plain(text: str) -> str:
+    """Wide digits, thin spaces and typographic signs become those of a keyboard."""
+    return unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+
+
+def _without_groups(text: str, decimal: str, group: str) -> str:
+    """Drop the marks between thousands from joined cells, and empty those that are misspelled."""
     spelling = re.compile(
         rf"[-+]?(\d*|[1-9]\d{{0,2}}([ '{group}]\d{{2,3}})*[ '{group}]\d{{3}})"
         rf"([{decimal}]\d*)?([eE][-+]?\d+)?"
     )
-    values = np.empty(len(cells))
-    for index, cell in enumerate(cells):
-        if not cell.isascii():
-            cell = unicodedata.normalize("NFKC", cell).translate(_PLAIN)
-        digits = cell.replace(group, "").replace(" ", "").replace("'", "")
-        try:
-            value = float(digits.replace(",", ".")) if spelling.fullmatch(cell) else math.nan
-        except ValueError:
-            value = math.nan
-        if not math.isfinite(value):
-            mark = f" with the decimal mark {decimal!r}" if group in cell else ""
-            raise CellError(index, f"is not a finite number{mark}")
-        values[index] = value
-    return values
+    if not all(map(spelling.fullmatch, set(masked([text], _NOT_ZERO)))):
+        text = _JOINT.join(cell if spelling.fullmatch(cell) else "" for cell in text.split(_JOINT))
+    return text.replace(group, "").replace(" ", "").replace("'", "")
+
+
+def _float_or_nan(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return math.nan
 
 
 def proven_mark(cell: str) -> str | None:
@@ -75,13 +95,15 @@ def proven_mark(cell: str) -> str | None:
 
 
 def _decimal_mark(cells: list[str], likely: str | None) -> str:
-    open_case = None
-    for index, cell in enumerate(cells):
-        if "." in cell or "," in cell:
-            if mark := proven_mark(cell):
-                return mark
-            if open_case is None and _EITHER_WAY.fullmatch(cell):
-                open_case = index
-    if open_case is None or likely:
-        return likely or "."
-    raise CellError(open_case, "could have decimals or thousands: pass decimal='.' or decimal=','")
+    """The mark of the first cell that proves one."""
+    # The first cell mostly does, which saves masking the rest.
+    if mark := proven_mark(cells[0]):
+        return mark
+    shapes = masked(cells, _NOT_ZERO)
+    distinct = dict.fromkeys(shapes)
+    if mark := next(filter(None, map(proven_mark, distinct)), likely):
+        return mark
+    for shape in filter(_EITHER_WAY.fullmatch, distinct):
+        problem = "could have decimals or thousands: pass decimal='.' or decimal=','"
+        raise CellError(shapes.index(shape), problem)
+    return "."

@@ -1,5 +1,7 @@
 """Finding the table in a text file: its separator, its header and its rows of values."""
 
+import contextlib
+import dataclasses
 import itertools
 import numbers
 import re
@@ -14,6 +16,7 @@ Row = tuple[int, list[str]]
 _MISSING = {"na", "n/a", "nan", "null", "none", "inf", "-", "?"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#{4,})")
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average)\b", re.IGNORECASE)
+_SUBTOTAL = re.compile(r"(.* )?(sub-?)?totals?:?", re.IGNORECASE)
 
 
 class Table:
@@ -40,7 +43,10 @@ class Table:
             if any(map(_is_value, cells))
         )
         if not shapes:
-            raise ValueError("found no numbers, dates or times" + _example(start))
+            last = " ".join(start[-1][1]) if start else ""
+            yearless = re.search(r"\d:\d\d:\d", last) and not re.search(r"\b\d{4}\b", last)
+            advice = " (a date needs a year, a month and a day)" if yearless else ""
+            raise ValueError("found no numbers, dates or times" + advice + _example(start))
         self.width, valued = shapes.most_common(1)[0][0]
         self.valued = list(valued)
         first = next(line for line, cells in self._sample if self._is_complete(cells))
@@ -93,12 +99,16 @@ class Table:
 
     def read(self, columns: list[int]) -> tuple[list[int], list[str]]:
         """The line numbers, and the text of the columns with a space between them."""
-        lines, texts, last = [], [], max(columns)
+        lines, texts, label = [], [], ""
+        last, paired = max(columns), len(columns) == 2
         # Blanks cannot mark an empty cell, so in a ragged row only the first is sure.
         by_blanks = self.separator == " "
         for line, cells in self.file.rows(self.separator):
             if line <= self._last_title or ("#" in cells[0] and _is_comment(cells)):
                 continue
+            label = cells[0] or next(filter(None, cells))
+            if ("otal" in label or "OTAL" in label) and _SUBTOTAL.fullmatch(label.strip()):
+                raise _summary_error(line, label)
             if len(cells) != self.width:
                 shifted = last > 0 if by_blanks else "".join(cells[self.width :]).strip()
                 if shifted or len(cells) <= last:
@@ -107,14 +117,18 @@ class Table:
                         f"when split at {self.separator!r}"
                     )
             lines.append(line)
-            if len(columns) == 1:
-                texts.append(cells[last].strip())
-            else:
-                pair = [cells[i].strip() for i in columns]
-                texts.append(" ".join(pair) if all(pair) else "")
-        if _SUMMARY.match(cells[0].strip()):
-            raise ValueError(f"line {line} is a summary ({cells[0]!r}), not data: delete it")
+            text = cells[columns[0]].strip()
+            if paired:
+                other = cells[columns[1]].strip()
+                text = f"{text} {other}" if text and other else ""
+            texts.append(text)
+        if _SUMMARY.match(label.strip()):
+            raise _summary_error(lines[-1], label)
         return lines, texts
+
+
+def _summary_error(line: int, label: str) -> ValueError:
+    return ValueError(f"line {line} is a summary ({label!r}), not data: delete it")
 
 
 def _separator(file: TextFile, decimal: str | None) -> str | None:
@@ -122,15 +136,18 @@ def _separator(file: TextFile, decimal: str | None) -> str | None:
     separator = file.separator
     if file.declared_separator or separator not in (",", None):
         return separator
+    if separator == "," and re.search(r'\d",|,"\d', file.text[:10_000]):
+        return ","  # it lies outside the quotes of a value
     rows = [cells[0] for _, cells in _first_rows(file, None) if not _is_comment(cells)]
     lines = [line for line in rows if _is_damaged(line) or is_timestamp(line)]
-    if 2 * sum(map(is_timestamp, lines)) > len(lines):
-        return None
+    above = rows[: rows.index(lines[0])] if lines else []
+    # "7,Mar 14 10:00" is two cells, and not the 7th of March 2014.
+    if 2 * sum(is_timestamp(x) and not re.match(r"\d+,", x) for x in lines) > len(lines):
+        return _separator_after_clock(lines, above) if separator and decimal != "," else None
     if separator == "," and decimal != ",":
         decimals = all(
             re.fullmatch(r"[-+−]?[\d.’\u00a0\u202f]+(,\d+)*([eE][-+]?\d+)?", x) for x in lines
         )
-        above = rows[: rows.index(lines[0])] if lines else []
         if not lines or not decimals or (above and "," in above[-1]):
             return ","
         if any("," not in line or re.search(r",0\d", line) for line in lines):
@@ -143,8 +160,27 @@ def _separator(file: TextFile, decimal: str | None) -> str | None:
     return " " if any(" " in line or "\t" in line for line in lines) else None
 
 
+def _separator_after_clock(lines: list[str], above: list[str]) -> str | None:
+    """Whether 10:00:03,576 is a time and a count, or a time with decimals."""
+    endings = [found[1] for line in lines if (found := re.search(r":\d\d,(\d+)$", line))]
+    if endings and above and above[-1].count(",") == lines[0].count(","):
+        return ","
+    # A program writes decimals to a fixed width.
+    if not above and len(set(map(len, endings))) > 1:
+        raise ValueError(
+            f"{lines[0]!r} could be one cell or two: pass decimal=',' or separator=','"
+        )
+    return None
+
+
 def _first_rows(file: TextFile, separator: str | None) -> list[Row]:
-    rows = itertools.islice(file.rows(separator), SAMPLE_ROWS)
+    rows: list[Row] = []
+    # Asking for rows copies the whole text, so try its start first, which may end in mid-row.
+    with contextlib.suppress(ValueError):
+        start = dataclasses.replace(file, text=file.text[:500_000])
+        rows = list(itertools.islice(start.rows(separator), SAMPLE_ROWS + 1))[:-1]
+    if len(rows) < SAMPLE_ROWS:
+        rows = list(itertools.islice(file.rows(separator), SAMPLE_ROWS))
     return [(line, [cell.strip() for cell in cells]) for line, cells in rows]
 
 
@@ -168,7 +204,9 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _uncommented(cells: list[str]) -> list[str]:
-    return cells[1:] if cells[0] == "#" else [cells[0].lstrip("# ") or cells[0], *cells[1:]]
+    if cells[0].lower() in ("#", "#fields", "#fields:"):  # the last two head a server's log
+        return cells[1:]
+    return [cells[0].lstrip("# ") or cells[0], *cells[1:]]
 
 
 def _key(name: str) -> str:

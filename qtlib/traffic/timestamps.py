@@ -1,28 +1,31 @@
 """Turning dates and clock times into seconds."""
 
 import datetime
+import functools
 import re
 
 import numpy as np
 
 from qtlib.arguments import Array
 from qtlib.traffic.cells import CellError
+from qtlib.traffic.clocks import ClockColumn
 
 DAY = 86_400
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
-_CLOCK = re.compile(r"(?<!\d)(?<!\d[+-])(\d\d?:\d\d)(?![\d:.])")
-_SECONDS = re.compile(r":\d\d:(\d\d(?:[.,]\d+)?)(?![\d:.])")
-_COMPACT = re.compile(r"(\d{8}T\d\d)(\d\d)(\d\d)")
 _AFTER_CLOCK = re.compile(
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<zone>[a-z]{1,5}|[a-z. ]+ time)??"
     r"\s*(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
-    r"(?:\s+[a-z]{3,5})??(?:\s+(?P<year>\d{4}))?"
+    r"(?:\s+[a-z]{3,5})??(?:\s+(?P<year>\d{4}))?\]?"
 )
+_DURATION = re.compile(r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
 
 
+@functools.lru_cache(maxsize=1024)  # the layout of a file asks about its first cells repeatedly
 def is_timestamp(cell: str) -> bool:
     """Whether a cell holds one date, one clock time or both, and nothing else."""
+    if not re.search(r"\d", cell):
+        return False
     try:
         to_seconds([cell], day_first=True)
     except CellError as error:
@@ -40,85 +43,89 @@ def to_seconds(cells: list[str], day_first: bool | None) -> Array:
     >>> to_seconds(["31/12/2023 11:59:59 PM", "1 Jan 2024 00:00:01,5"], day_first=None)
     array([0. , 2.5])
     """
-    # Many rows share a minute, so the seconds are cut out and the rest is read only once.
-    minutes: dict[str, int] = {}
-    first_rows, seconds = [], []
-    for row, cell in enumerate(cells):
-        found = _SECONDS.search(cell)
-        if not found:
-            cell = _COMPACT.sub(r"\1:\2:\3", cell)
-            found = _SECONDS.search(cell)
-        if found:
-            start, end = found.span(1)
-            cell = cell[: start - 1] + cell[end:]
-        first_rows.append(minutes.setdefault(cell, row))
-        seconds.append(float(found[1].replace(",", ".")) if found else 0.0)
-
-    dates: dict[str, int] = {}
-    zones: dict[str, int] = {}
-    starts, date_of = np.zeros(len(cells)), {}
-    for minute, row in minutes.items():
-        if not minute:
-            raise CellError(row, "is empty")
-        parts = _CLOCK.split(minute, maxsplit=1)
-        before, clock, after = parts if len(parts) > 1 else (minute, "0:00", "")
-        starts[row], zone, year = _read_clock(clock, after, row)
-        zones.setdefault(zone, row)
-        date_of[row] = f"{before} {year}".strip()
-        dates.setdefault(date_of[row], row)
-    if len(zones) > 1:
-        row = list(zones.values())[1]
-        raise CellError(row, "is in another time zone: give every row an offset like +01:00")
-    extra = np.array(seconds)
+    column = ClockColumn(cells)
+    starts, years = _read_clocks(column)
+    extra = column.seconds
     if extra.max() >= 61:
         raise CellError(int(extra.argmax()), "is not a time of day")
-    if list(dates) == [""]:
-        times = starts[first_rows] + extra
+    dates = {row: f"{before} {years[row]}".strip() for row, (before, _) in column.frames.items()}
+    if not any(dates.values()):
+        times = starts + extra
         for row in np.flatnonzero(np.diff(times) < -DAY / 2).tolist():
             raise CellError(row + 1, "seems to be past midnight: the times need their dates")
         return times
-    days = _read_dates(dates, day_first)
-    for row, date in date_of.items():
-        starts[row] += DAY * days[date]
+    starts += DAY * _read_dates(dates, day_first)[column.frame_of]
     # Whole minutes are subtracted first, so that nanoseconds survive.
-    times = starts[first_rows] - starts[first_rows].min() + extra
+    times = starts - starts.min() + extra
     return times - times.min()
 
 
-def _read_clock(clock: str, after: str, row: int) -> tuple[int, str, str]:
-    """Seconds to the start of the minute; the zone, or "utc" if allowed for; any year."""
+def durations(cells: list[str]) -> Array:
+    """Seconds in each length of time, written mm:ss or h:mm:ss.
+
+    >>> durations(["03:25", "75:00", "1:00:00.5"])
+    array([ 205. , 4500. , 3600.5])
+    """
+    seconds = {}
+    for cell in dict.fromkeys(cells):
+        found = _DURATION.fullmatch(cell)
+        if not found:
+            raise CellError(cells.index(cell), "is not minutes and seconds, as the header says")
+        hour, minute, second = (float(part.replace(",", ".")) for part in found.groups("0"))
+        seconds[cell] = 3600 * hour + 60 * minute + second
+    return np.array([seconds[cell] for cell in cells])
+
+
+def _read_clocks(column: ClockColumn) -> tuple[Array, dict[int, str]]:
+    """Seconds from 00:00 to the minute of each row; and any year that follows a clock."""
+    endings = {row: _read_ending(after) for row, (_, after) in column.frames.items()}
+    readable, half, offset, zones, years = zip(*endings.values(), strict=True)
+    unreadable = ~np.array(readable)[column.frame_of]
+    am, pm = ((np.array(half) == letter)[column.frame_of] for letter in "ap")
+    impossible = (column.minutes > 59) | (column.hours > np.where(am | pm, 12, 24))
+    for row in np.flatnonzero(column.empty | unreadable | impossible)[:1].tolist():
+        problem = "is not a date or a time" if unreadable[row] else "is not a time of day"
+        raise CellError(row, "is empty" if column.empty[row] else problem)
+    for row, zone in zip(endings, zones, strict=True):
+        if zone != zones[0]:
+            raise CellError(row, "is in another time zone: give every row an offset like +01:00")
+    hours = np.where(am | pm, column.hours % 12 + 12 * pm, column.hours)
+    minutes, offsets = 60 * hours + column.minutes, np.array(offset)[column.frame_of]
+    # 08:00-08:30 has the form of a time with an offset, but no offset keeps ahead of the clock.
+    if len(set(offset)) > 2 and not column.seconds.any() and np.mean(-offsets > minutes) > 0.5:
+        raise CellError(0, "seems to be an interval: keep only its start")
+    return 60 * (minutes - offsets), dict(zip(endings, years, strict=True))
+
+
+@functools.lru_cache
+def _read_ending(after: str) -> tuple[bool, str, int, str, str]:
+    """What follows a clock: whether it can be read, "a" or "p", offset in minutes, zone, year.
+
+    The zone is "utc" once it is allowed for.
+    """
     found = _AFTER_CLOCK.fullmatch(after.lower())
     if not found:
-        raise CellError(row, "is not a date or a time")
-    hour, minute = map(int, clock.split(":"))
-    if minute > 59 or hour > (12 if found["half"] else 24):
-        raise CellError(row, "is not a time of day")
-    if found["half"]:
-        hour = hour % 12 + 12 * (found["half"] == "p")
-    zone = found["zone"] or ""
-    if found["sign"]:
-        offset = 60 * int(found["hours"]) + int(found["minutes"] or 0)
-        minute -= offset if found["sign"] == "+" else -offset
-    if found["sign"] or zone in ("z", "gmt"):
-        zone = "utc"
-    return 3600 * hour + 60 * minute, zone, found["year"] or ""
+        return False, "", 0, "", ""
+    part = found.groupdict("")
+    offset = 60 * int(part["hours"] or 0) + int(part["minutes"] or 0)
+    zone = "utc" if part["sign"] or part["zone"] in ("z", "gmt") else part["zone"]
+    return True, part["half"], -offset if part["sign"] == "-" else offset, zone, part["year"]
 
 
-def _read_dates(dates: dict[str, int], day_first: bool | None) -> dict[str, int]:
-    """Number the days from the earliest. Try both orders, unless one is given."""
+def _read_dates(dates: dict[int, str], day_first: bool | None) -> Array:
+    """Number the days of these rows from the earliest. Try both orders, unless one is given."""
     readings, errors = [], []
     for order in (True, False) if day_first is None else (day_first,):
         try:
-            days = {date: _day_number(date, order, row) for date, row in dates.items()}
+            days = np.array([_day_number(date, order, row) for row, date in dates.items()])
         except CellError as error:
             errors.append(error)
         else:
-            earliest = min(days.values())
-            readings.append({date: day - earliest for date, day in days.items()})
+            readings.append(days - days.min())
     if not readings:
         raise max(errors, key=lambda error: error.index)
-    for date, row in dates.items():
-        if readings[0][date] != readings[-1][date]:
+    for row, one, other in zip(dates, readings[0], readings[-1], strict=True):
+        if one != other:
             raise CellError(
                 row, "could have the day or the month first: pass day_first=True or False"
             )
@@ -126,7 +133,7 @@ def _read_dates(dates: dict[str, int], day_first: bool | None) -> dict[str, int]
 
 
 def _day_number(date: str, day_first: bool, row: int) -> int:
-    text = _WEEKDAY.sub("", date.lower())
+    text = _WEEKDAY.sub("", date.lower().removeprefix("["))
     text = re.sub(r"(?<=\d)(st|nd|rd|th|t)\b|\b(at|of)\b|[年月日]", " ", text)
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)\s*$", r"\1-\2-\3", text)
     words, fields = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)

@@ -10,7 +10,7 @@ from qtlib.arguments import Array
 from qtlib.textfiles import read_text
 from qtlib.traffic.cells import CellError, to_numbers
 from qtlib.traffic.tables import Table
-from qtlib.traffic.timestamps import is_timestamp, to_seconds
+from qtlib.traffic.timestamps import durations, is_timestamp, to_seconds
 
 
 def read_trace(
@@ -49,6 +49,7 @@ def read_trace(
     array
         One number a row, in the order of the file. Numbers are as written, dates become
         seconds since the earliest, and clock times without a date seconds since 00:00.
+        Under a header with "mm:ss" in it, 03:25 is 205 seconds.
         From arrival times, `np.diff` gives gaps and `count_arrivals` gives counts.
 
     Raises
@@ -78,10 +79,15 @@ def read_trace(
         table = Table(read_text(path, encoding), separator, decimal)
         positions = [table.find(each) for each in wanted]
         lines, cells = table.read(positions)
-        if len(wanted) == 2 or any(map(is_timestamp, cells[:20])):
+        name = "".join(table.names[positions[0] :][:1])
+        clocked = re.search(r"\d:\d\d", cells[0])
+        if len(wanted) == 1 and clocked and re.search(r"(?<!:)\bmm?:ss", name.lower()):
+            return durations(cells)
+        if len(wanted) == 2 or clocked or any(map(is_timestamp, cells[:20])):
+            _warn_of_minutes(name, cells[:20])
             return to_seconds(cells, day_first)
         values = to_numbers(cells, decimal, table.likely_decimal)
-        _warn_of_day_numbers("".join(table.names[positions[0] :][:1]), values)
+        _warn_of_day_numbers(name, values)
         return values
     except CellError as error:
         cell = cells[error.index]
@@ -89,6 +95,17 @@ def read_trace(
         raise ValueError(f"{Path(path).name}, line {lines[error.index]}: {problem}") from None
     except ValueError as error:
         raise ValueError(f"{Path(path).name}: {error}") from None
+
+
+def _warn_of_minutes(name: str, cells: list[str]) -> None:
+    """A call that lasts 03:25 is unlikely to last three hours."""
+    lasts = re.search(r"wait|talk|hold|handl|duration|length|delay|service.?time", name.lower())
+    if lasts and "h:m" not in name.lower() and all(re.fullmatch(r"\d+:\d\d", x) for x in cells):
+        warnings.warn(
+            f"column {name!r} is read as hours and minutes. "
+            "If it holds minutes and seconds, add (mm:ss) to its header.",
+            stacklevel=3,
+        )
 
 
 def _warn_of_day_numbers(name: str, values: Array) -> None:

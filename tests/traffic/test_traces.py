@@ -76,6 +76,10 @@ def test_encodings(read, encoding):
         "%b %d, %Y %H:%M:%S.%f000 CET",
         "%a, %d %B %Y %H:%M:%S.%f GMT",
         "%a %b %d %H:%M:%S.%f %Y",
+        "[%d/%b/%Y:%H:%M:%S.%f +0100]",
+        "[%a %b %d %H:%M:%S.%f %Y]",
+        "%Y年%m月%d日 %H:%M:%S.%f",
+        "%Y-%m-%d %H:%M:%S.%f0000000000",
     ],
 )
 def test_dates_become_seconds(read, spelling):
@@ -95,6 +99,56 @@ def test_other_forms_of_time(read):
     assert read(log, ["day", "time"]) == [0, 2]
     close = read("2024-01-05 10:00:00.000000001\n2024-01-05 10:00:00.000000004\n")
     assert close == approx([0, 3e-9], rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_a_long_column_whose_cells_vary_in_shape(read, shuffled):
+    rng = np.random.default_rng(1)
+    seconds = np.cumsum(rng.integers(0, 400, 25_000))
+    seconds = rng.permutation(seconds) if shuffled else seconds
+    times = [datetime.datetime(2023, 12, 20) + datetime.timedelta(0, s) for s in seconds.tolist()]
+    cells = [f"{t.month}/{t.day}/{t:%y} {int(f'{t:%I}')}:{t:%M:%S %p}" for t in times]
+    expected = (seconds - seconds.min()).tolist()
+    assert read("\n".join(cells)) == read("\n".join(map(str, times))) == expected
+    cells[20_000] = "1/5/24 13:00:00 PM"
+    with pytest.raises(ValueError, match="line 20001.*not a time of day"):
+        read("\n".join(cells))
+
+
+def test_rows_too_long_for_the_start_of_the_file_to_hold_a_sample(read):
+    note = "word\n" * 1000
+    text = "n,note\n" + "".join(f'{i},"{note}{i}"\n' for i in range(300))
+    assert read(text, separator=",") == [*range(300)]
+
+
+def test_a_count_after_whole_seconds_is_not_their_decimals(read):
+    rows = "2024-01-13 10:00:03,576\n2024-01-13 10:00:05,40\n"
+    assert read("time,size\n" + rows, "time") == read(rows, 0, separator=",") == [0, 2]
+    assert read("time\n" + rows) == read(rows, decimal=",") == approx([0, 1.824], abs=1e-9)
+    with pytest.raises(ValueError, match="one cell or two"):
+        read(rows, 0)
+
+
+def test_quoted_decimal_commas_between_commas(read):
+    assert read('n,gap\n1,"1,234"\n2,"2,500"\n', "gap", decimal=",") == [1.234, 2.5]
+
+
+def test_logs_of_web_servers(read):
+    line = '10.0.0.7 - - [31/Mar/2024:{}] "GET / HTTP/1.1" 200 512\n'
+    assert read(line.format("01:59:58 +0100") + line.format("03:00:01 +0200"), [3, 4]) == [0, 3]
+    log = "#Version: 1.0\n#Fields: date time bytes\n2024-03-14 10:00:00 7\n2024-03-14 10:00:04 9\n"
+    assert (read(log, ["date", "time"]), read(log, "bytes")) == ([0, 4], [7, 9])
+
+
+def test_the_header_tells_minutes_from_hours(read):
+    assert read("Talk (mm:ss)\n03:25\n75:00\n1:00:01\n") == [205, 4500, 3601]
+    assert read("Talk (h:mm)\n03:25\n") == read("Start (hh:mm:ss)\n03:25\n") == [12300]
+    with pytest.warns(UserWarning, match=r"add \(mm:ss\)"):
+        assert read("Talk\n03:25\n") == [12300]
+
+
+def test_a_name_with_total_in_it_is_no_summary(read):
+    assert read("firm,n\nTotal Care,1\nTeetotal,2\nAcme,3\n") == [1, 2, 3]
 
 
 @pytest.mark.parametrize(
@@ -141,6 +195,14 @@ def test_another_column_can_settle_the_decimal_mark(read):
         ("a,b\n1,2\n3,4,5\n6,7\n", "b", "line 3 has 3 cells"),
         ("a b c\n1 2 3\n4 6\n7 8 9\n", "b", "line 3 has 2 cells"),
         ("a,b\n1,2\n3,4\nTotal,6\n", "b", "line 4 is a summary"),
+        (",a,b\n,1,2\n,3,4\n,Average,3\n", "b", "line 4 is a summary"),
+        ("a,b\n1,2\n3,4\nMean,3\n# end\n", "b", "line 4 is a summary"),
+        ("a,b\nMon,2\nMon,4\nSubtotal,6\nTue,1\n", "b", "line 4 is a summary"),
+        ("t,n\n08:00-08:30,1\n08:30-09:00,2\n09:00-09:30,3\n", "t", "line 2.*an interval"),
+        ("t (mm:ss)\n03:25\n03:75\n", None, "line 3.*not minutes and seconds"),
+        ("Mar 14 10:00:01\nMar 14 10:00:05\n", None, "needs a year"),
+        ("n,t\n1,Mar 14 10:00:01\n", "t", "line 2.*not a date with a year"),
+        ("a;b\n1,234.5;1\n0,234.5;2\n", "a", "line 3: '0,234.5'"),
         ("t,n\n1:00,1\n,2\n2:00,3\n", "t", "line 3: the cell is empty"),
         ("a\n#DIV/0!\n1\n2\n", None, "line 2: '#DIV/0!'"),
         ("a\nabout 0.25\n1\n2\n", None, "line 2: 'about 0.25'"),
