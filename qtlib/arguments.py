@@ -65,6 +65,13 @@ def whole_or_inf(name: str, value: Any, minimum: int = 1) -> float:
     return math.inf if number(name, value) == math.inf else whole(name, value, minimum)
 
 
+def generator(seed: Seed) -> np.random.Generator:
+    """Return the random numbers of a whole-number `seed`. A generator is passed on as it is."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(whole("seed", seed, minimum=0))
+
+
 def points(name: str, values: ArrayLike) -> Array:
     """Return the points at which a law is evaluated: numbers of any shape, none NaN."""
     try:

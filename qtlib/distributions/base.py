@@ -127,9 +127,7 @@ class Distribution(Described, ABC):
         `numpy.random.Generator` each time: it carries on where it stopped.
         """
         n = args.whole("n", n, minimum=0)
-        if seed is not None and not isinstance(seed, np.random.Generator):
-            seed = args.whole("seed", seed, minimum=0)
-        return self._sample(n, np.random.default_rng(seed))
+        return self._sample(n, args.generator(seed))
 
 
 def shares(name: str, values: ArrayLike, count: int, each: str) -> Array:

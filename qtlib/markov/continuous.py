@@ -117,7 +117,7 @@ class CTMC(Chain):
         states : list
             The states entered. The last of them lasts until `t`.
         """
-        t, rng = args.non_negative("t", t), np.random.default_rng(seed)
+        t, rng = args.non_negative("t", t), args.generator(seed)
         walk, leaving = self._walk(start, rng), self._moves.sum(axis=1)
         visited: list[int] = []
         times = [np.zeros(1)]

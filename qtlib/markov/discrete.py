@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
@@ -111,5 +110,5 @@ class DTMC(Chain):
         """
         if (steps := args.whole("t", t, minimum=0)) > MAX_PATH:
             raise ValueError(f"t must be at most {MAX_PATH:,} steps, not {steps:,}")
-        walk = self._walk(start, np.random.default_rng(seed))
+        walk = self._walk(start, args.generator(seed))
         return self._labels(itertools.islice(walk, steps + 1))

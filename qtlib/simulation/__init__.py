@@ -7,7 +7,7 @@ file in this package, imported below, which registers its simulator::
     def _kernel(..., rng, sums): ...            # a plain loop; it may call other kernels
 
     @simulate.register(Fancy)                   # from .dispatch
-    def _simulate(model, customers=None, seed=None, warmup=None):
+    def _simulate(model, customers=None, seed=None, warmup=None, records=False):
         plan = Plan.of(customers, warmup)       # from .result; checks them, fills defaults
         with progress(plan.total) as report:    # from .progress
             ...     # Run plan.warmup customers unmeasured. Then keep one row of sums for

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from qtlib import arguments as args
 from qtlib.arguments import Seed
 from qtlib.markov import CTMC
 from qtlib.markov.chain import ROWS_SHOWN, Chain
@@ -56,10 +57,16 @@ class ChainRun(Result):
 
 @simulate.register(Chain)
 def _simulate(
-    model: Chain, customers: int | None = None, seed: Seed = None, warmup: int | None = None
+    model: Chain,
+    customers: int | None = None,
+    seed: Seed = None,
+    warmup: int | None = None,
+    records: bool = False,
 ) -> ChainRun:
     """Here `customers` and `warmup` count steps, from the first recurrent state."""
-    plan, rng = Plan.of(customers, warmup), np.random.default_rng(seed)
+    if records:
+        raise ValueError("a run of a chain keeps no records: use the chain's sample_path")
+    plan, rng = Plan.of(customers, warmup), args.generator(seed)
     if plan.customers > MAX_STEPS or plan.warmup > MAX_STEPS:
         raise ValueError(f"for a chain, customers counts steps: at most {MAX_STEPS:,}")
     first, size = model._recurrent[0], len(model.states)

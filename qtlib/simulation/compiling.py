@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 WARM_UPS: list[Callable[[], object]] = []
+KNOWN_NUMBA = [(0, 62), (0, 68)]  # the releases on which `_load_without_compiler` was tried
 
 
 class Kernel:
@@ -27,9 +28,12 @@ class Kernel:
         # it calls. It files the cache by name, so a name that depends on them keeps it fresh.
         self._function.__qualname__ += f"_{self._fingerprint:08x}"
         try:
-            return numba.njit(self._function, cache=True, **self._options)
+            kernel = numba.njit(self._function, cache=True, **self._options)
         except RuntimeError:  # there is no folder in which numba may write its cache
             return numba.njit(self._function, **self._options)
+        if numba.version_info.short in KNOWN_NUMBA and not numba.config.DISABLE_JIT:
+            _load_without_compiler(kernel._cache)
+        return kernel
 
     @functools.cached_property
     def _fingerprint(self) -> int:
@@ -50,6 +54,22 @@ class Kernel:
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self._fastest(*arguments, **named)
+
+
+def _load_without_compiler(cache: Any) -> None:
+    """Halve the wait for the first simulation.
+
+    numba sets up its whole compiler before it looks in the cache, although stored machine
+    code needs only its runtime. If the cache has nothing, compiling still sets up the rest.
+    """
+    from numba.core.runtime import rtsys
+
+    def load(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    cache.load_overload = load
 
 
 def compiled(function: Callable[..., Any]) -> Kernel:

@@ -14,6 +14,7 @@ from qtlib.measures import format_value
 
 BATCHES = 20  # few and long, so that their means are nearly independent
 SLICES = 16 * BATCHES  # a finer cut, which shows whether the batches are long enough
+USUAL_T = 2.0930240544083087  # Student's t for 20 batches, which spares most runs loading scipy
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,7 +110,7 @@ def half_width(batch_values: Array) -> Array:
     count = len(batch_values)
     if count < 2:
         return np.full(batch_values.shape[1:], np.inf)
-    t = scipy.special.stdtrit(count - 1, 0.975)
+    t = USUAL_T if count == 20 else scipy.special.stdtrit(count - 1, 0.975)
     return t * batch_values.std(axis=0, ddof=1) / np.sqrt(count)
 
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
 from qtlib.simulation.arrivals import BLOCK, Block, tolerance
 from qtlib.simulation.compiling import compiled_in_place
@@ -101,7 +102,7 @@ def _blocks(
     system: System, draw: Draw, total: int, seed: Seed
 ) -> Iterator[tuple[Block, Records, int]]:
     """Yield each block, its output and the peak so far. In the last, the system empties."""
-    rng = np.random.default_rng(seed)
+    rng = args.generator(seed)
     states, groups = np.zeros(1, STATE), np.zeros(len(system.demands), GROUP)
     state, jobs, events = states[0], np.empty(0, JOB), np.empty(0, np.int64)
     state["free"], state["now"] = NOBODY, rng.exponential(1 / system.offered[0])

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
 from qtlib.networks import ClosedNetwork, GeneralNetwork, OpenNetwork
 from qtlib.networks.general import TwoMomentApproximation
@@ -50,7 +51,7 @@ def simulate_network(
             f"{'with records ' if records else ''}is {most:,}: simulate fewer customers"
         )
 
-    nodes = Nodes(general, np.random.default_rng(seed), records)
+    nodes = Nodes(general, args.generator(seed), records)
     sums = np.zeros((plan.slices + 1, *nodes.counts.shape), events.SUMS)
     clock, histograms = [], []
     with progress(plan.total) as report:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
 from qtlib.networks.cellular import CellularFixedPoint, CellularNetwork
 from qtlib.networks.loss import ErlangFixedPoint, LossNetwork
@@ -79,7 +80,7 @@ def _run(layout: tuple, rules: tuple, plan: Plan, seed: Seed) -> tuple[Array, Re
     usage = np.zeros(links + len(routes), USAGE)
     usage["capacity"] = [*capacities, *[2**62] * len(routes)]
     paths = np.concatenate(held), np.cumsum([0, *map(len, held)])
-    states, rng = np.zeros(1, STATE), np.random.default_rng(seed)
+    states, rng = np.zeros(1, STATE), args.generator(seed)
     state = states[0]
     state["guards"], state["service_rate"], state["handover_rate"] = rules
     calls = np.empty(min(sum(capacities), plan.total) + 1, np.int64)

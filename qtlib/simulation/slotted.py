@@ -113,8 +113,11 @@ def _simulate(
     customers: int | None = None,
     seed: Seed = None,
     warmup: int | None = None,
+    records: bool = False,
 ) -> SlottedRun:
     """The run lasts for as many slots as bring `customers` arrivals on average."""
+    if records:
+        raise ValueError("a run of a slotted queue keeps no records, only counts")
     asked, rate = Plan.of(customers, warmup), model.arrival_rate
     if max(asked.customers, asked.warmup) > MAX_EVENTS * min(rate, 1):
         raise ValueError(
@@ -122,7 +125,7 @@ def _simulate(
             f"a run is limited to {MAX_EVENTS:,} slots, and to as many customers"
         )
     plan = Plan(math.ceil(asked.customers / rate), math.ceil(asked.warmup / rate))
-    rng = np.random.default_rng(seed)
+    rng = args.generator(seed)
     queue = model.service_prob, float(model.capacity), model.timing == "late"
     waiting, serving = np.zeros(0, np.int64), np.full(model.servers, FREE, np.int64)
     seen, offered = [Counted() for _ in range(5)], []

@@ -33,9 +33,7 @@ def simulate_queue(
     sources = queue._each("arrivals")
     replay = isinstance(sources[0], np.ndarray)
     plan = _replay_plan(sources, customers, warmup) if replay else Plan.of(customers, warmup)
-    if not isinstance(seed, np.random.Generator | None):
-        seed = seed if isinstance(seed, int) and seed >= 0 else args.whole("seed", seed, 0)
-    traffic_rng, choice_rng = np.random.default_rng(seed).spawn(2)
+    traffic_rng, choice_rng = args.generator(seed).spawn(2)
     servers = lindley.Lindley(queue) if lindley.applies(queue) else Servers(queue, choice_rng)
     groups = range(len(sources) if isinstance(queue.arrivals, tuple) else 0)
     tallies = [Tally(plan, queue.servers, group) for group in (EVERYONE, *groups)]

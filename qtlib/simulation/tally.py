@@ -27,7 +27,7 @@ DELAY = np.dtype([("wait", "f8"), ("response", "f8"), ("batch", "i2"), ("group",
 class Tally:
     """The sums for one class, or for `EVERYONE`.
 
-    Row 0 of each table takes what is not measured: the warm-up, and the emptying at the end.
+    Row 0 of each table takes the warm-up, which is not measured.
     """
 
     def __init__(self, plan: Plan, servers: float, group: int) -> None:
@@ -138,7 +138,7 @@ def _add_delays(
             continue
         wait = entry["time"] - entry["arrival"] - entry["size"]
         waited = wait > 2 * tolerance + 1e-13 * entry["time"]
-        wait = wait if waited else 0.0
+        wait = abs(wait) * waited  # quicker than an `if` that goes either way at random
         row = int(number * slices / customers)
         total = sums[row, entry["group"]]
         total["served"] += 1

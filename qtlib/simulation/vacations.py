@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
 from qtlib.distributions import Distribution, Exponential
 from qtlib.queues.queue import Queue
@@ -96,7 +97,7 @@ def _simulate(
             f"vacation is so short that the run would hold more than {MAX_VACATIONS:,}: "
             "simulate fewer customers"
         )
-    traffic_rng, spell_rng = np.random.default_rng(seed).spawn(2)
+    traffic_rng, spell_rng = args.generator(seed).spawn(2)
     plain, server = Queue(gaps, model.service), _AbsentServer(spell, repeat, spell_rng)
     tallies = [Tally(plan, 1, EVERYONE)]
     delays, kept = serve(plain, plan, server, tallies, traffic_rng, records)

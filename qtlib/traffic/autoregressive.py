@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
@@ -35,7 +34,7 @@ def ar1(n: int, correlation: float, seed: Seed = None) -> Array:
     """
     if not -1 < args.number("correlation", correlation) < 1:
         raise ValueError(f"correlation must be above -1 and below 1, not {correlation}")
-    shocks = np.random.default_rng(seed).standard_normal(sample_size(n))
+    shocks = args.generator(seed).standard_normal(sample_size(n))
     shocks[1:] *= math.sqrt(1 - correlation**2)
     return _remember(shocks, correlation)
 
@@ -88,7 +87,7 @@ class EAR1(ArrivalProcess):
 
     def stream(self, seed: Seed = None) -> Iterator[Array]:
         """Yield successive gaps in blocks, stationary from the first."""
-        rng = np.random.default_rng(seed)
+        rng = args.generator(seed)
         last = rng.exponential(1 / self.rate)
         while True:
             shocks = rng.exponential(1 / self.rate, BLOCK)

@@ -101,7 +101,7 @@ class Batches(ArrivalProcess):
 
     def stream(self, seed: Seed = None) -> Iterator[Array]:
         """Yield successive gaps in blocks, starting with the gap before a batch."""
-        rng = np.random.default_rng(seed)
+        rng = args.generator(seed)
         epochs, law = self._without_empty_batches()
         for block in epochs.stream(rng):
             # Large batches are taken a few at a time, to keep the blocks small.

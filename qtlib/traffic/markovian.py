@@ -150,7 +150,7 @@ class MAP(ArrivalProcess, Model):
 
     def stream(self, seed: Seed = None) -> Iterator[Array]:
         """Yield successive gaps in blocks, from just after a typical arrival."""
-        rng, size = np.random.default_rng(seed), len(self.D0)
+        rng, size = args.generator(seed), len(self.D0)
         leaving = -np.diag(self.D0)
         if self.stationary @ leaving > MAX_MOVES_PER_ARRIVAL * self.rate:
             raise ValueError(

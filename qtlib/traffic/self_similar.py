@@ -38,7 +38,7 @@ def fgn(n: int, hurst: float, seed: Seed = None) -> Array:
     half = scipy.fft.next_fast_len(max(n, 1), real=True)
     correlation = fgn_correlation(np.arange(half + 1), hurst)
     power = np.fft.rfft(np.concatenate([correlation, correlation[-2:0:-1]])).real
-    white = np.fft.rfft(np.random.default_rng(seed).standard_normal(2 * half))
+    white = np.fft.rfft(args.generator(seed).standard_normal(2 * half))
     # The power is never negative, except by rounding.
     return np.fft.irfft(white * np.sqrt(np.maximum(power, 0.0)))[:n].copy()
 
@@ -86,7 +86,7 @@ def pareto_bursts(
     if (bursts := rate * (n + mean)) > MAX_LENGTH:
         raise ValueError(f"that takes {bursts:.3g} bursts; the limit is {MAX_LENGTH:,}")
     shortest = mean * (shape - 1) / shape
-    rng = np.random.default_rng(seed)
+    rng = args.generator(seed)
 
     starts = rng.uniform(0, n, rng.poisson(rate * n))
     ends = starts + shortest * (1 + rng.pareto(shape, starts.size))

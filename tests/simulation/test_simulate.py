@@ -11,7 +11,7 @@ import pytest
 
 import qtlib as qt
 from qtlib import MM1, Deterministic, Estimate, Exponential, Queue, SimulationWarning, simulate
-from qtlib.simulation import progress, station
+from qtlib.simulation import compiling, progress, station
 from qtlib.simulation.estimate import ratio
 
 GAPS, SIZES = Exponential(0.5), Exponential(1)
@@ -104,6 +104,16 @@ assert [len(kernel._fastest.signatures) for kernel in kernels] == [1] * 8
 """
     pytest.importorskip("numba")
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_once_warmed_every_kernel_runs_without_loading_the_compiler():
+    numba = pytest.importorskip("numba")
+    script = (
+        "import sys, qtlib.simulation as s; s.warm_up(); print('numba.np.linalg' in sys.modules)"
+    )
+    for _ in ("to fill the cache", "to use it"):
+        loaded = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert loaded.strip() == str(numba.version_info.short not in compiling.KNOWN_NUMBA)
 
 
 @pytest.mark.parametrize("discipline", ["fifo", "lifo"])
