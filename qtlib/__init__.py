@@ -9,86 +9,69 @@ import importlib as _importlib
 import typing as _typing
 
 from qtlib.arguments import UnstableError
-from qtlib.distributions import (
-    Deterministic,
-    Distribution,
-    Empirical,
-    Erlang,
-    Exponential,
-    FitQuality,
-    HyperExponential,
-    HypoExponential,
-    Lomax,
-    Mixture,
-    Pareto,
-    PhaseType,
-    Uniform,
-    fit_moments,
-    fit_tail,
-)
-from qtlib.markov import CTMC, DTMC, QBD, birth_death_stationary
-from qtlib.networks import CellularNetwork, ClosedNetwork, GeneralNetwork, LossNetwork, OpenNetwork
-from qtlib.queues import (
-    GM1,
-    GM1K,
-    MG1,
-    MG1K,
-    MM1,
-    RED,
-    DiscriminatorySharing,
-    ErlangA,
-    FiniteSourceQueue,
-    FluidQueue,
-    GGcApproximation,
-    LeakyBucket,
-    MDc,
-    MG1Priority,
-    MG1Setup,
-    MG1Vacations,
-    MMc,
-    MMcK,
-    MMcOrder,
-    MultiServiceLoss,
-    PhaseTypeQueue,
-    ProcessorSharing,
-    Queue,
-    ShortestFirst,
-    SlottedQueue,
-    StateDependentQueue,
-    Threshold,
-    TokenBucket,
-    engset,
-    engset_from_offered,
-    engset_load,
-    engset_servers,
-    equivalent_group,
-    equivalent_random,
+from qtlib.distributions.bounded import Deterministic, Empirical, Uniform
+from qtlib.distributions.diagnostics import FitQuality
+from qtlib.distributions.exponential import Erlang, Exponential, HyperExponential, HypoExponential
+from qtlib.distributions.fitting import fit_moments, fit_tail
+from qtlib.distributions.mixture import Mixture
+from qtlib.distributions.pareto import Lomax, Pareto
+from qtlib.distributions.phase_type import PhaseType
+from qtlib.markov.birth_death import birth_death_stationary
+from qtlib.markov.continuous import CTMC
+from qtlib.markov.discrete import DTMC
+from qtlib.markov.qbd import QBD
+from qtlib.networks.cellular import CellularNetwork
+from qtlib.networks.closed import ClosedNetwork
+from qtlib.networks.general import GeneralNetwork
+from qtlib.networks.loss import LossNetwork
+from qtlib.networks.open import OpenNetwork
+from qtlib.queues.admission import RED, LeakyBucket, Threshold, TokenBucket
+from qtlib.queues.engset_loss import engset, engset_from_offered, engset_load, engset_servers
+from qtlib.queues.erlang import (
     erlang_b,
     erlang_b_load,
     erlang_b_servers,
     erlang_c,
     erlang_c_load,
     erlang_c_servers,
-    hayward,
-    kaufman_roberts,
-    overflow_moments,
 )
-from qtlib.simulation import Estimate, SimulationWarning, compare, police, shape, simulate
-from qtlib.traffic import (
-    EAR1,
-    MAP,
-    MMPP,
-    ArrivalProcess,
-    Batches,
-    ar1,
-    autocorrelation,
-    count_arrivals,
-    fgn,
-    hurst,
-    pareto_bursts,
-    read_trace,
-    superpose,
-)
+from qtlib.queues.erlang_a import ErlangA
+from qtlib.queues.finite_source import FiniteSourceQueue
+from qtlib.queues.fluid import FluidQueue
+from qtlib.queues.ggc import GGcApproximation
+from qtlib.queues.gm1 import GM1
+from qtlib.queues.gm1k import GM1K
+from qtlib.queues.mdc import MDc
+from qtlib.queues.mg1 import MG1
+from qtlib.queues.mg1k import MG1K
+from qtlib.queues.mm1 import MM1
+from qtlib.queues.mmc import MMc
+from qtlib.queues.mmck import MMcK
+from qtlib.queues.multi_service import MultiServiceLoss, kaufman_roberts
+from qtlib.queues.overflow import equivalent_group, equivalent_random, hayward, overflow_moments
+from qtlib.queues.phase_type import PhaseTypeQueue
+from qtlib.queues.priority import MG1Priority
+from qtlib.queues.queue import Queue
+from qtlib.queues.service_order import MMcOrder
+from qtlib.queues.sharing import DiscriminatorySharing, ProcessorSharing
+from qtlib.queues.shortest_first import ShortestFirst
+from qtlib.queues.slotted import SlottedQueue
+from qtlib.queues.state_dependent import StateDependentQueue
+from qtlib.queues.vacations import MG1Setup, MG1Vacations
+from qtlib.simulation.buckets import police, shape
+from qtlib.simulation.comparison import compare
+from qtlib.simulation.dispatch import simulate
+from qtlib.simulation.estimate import Estimate
+from qtlib.simulation.result import SimulationWarning
+from qtlib.traffic.autoregressive import EAR1, ar1
+from qtlib.traffic.batches import Batches
+from qtlib.traffic.estimators import hurst
+from qtlib.traffic.markovian import MAP, MMPP
+from qtlib.traffic.process import ArrivalProcess
+from qtlib.traffic.self_similar import fgn, pareto_bursts
+from qtlib.traffic.series import autocorrelation, count_arrivals
+from qtlib.traffic.superposition import superpose
+from qtlib.traffic.traces import read_trace
 
 __all__ = [
     "ArrivalProcess",
@@ -99,7 +82,6 @@ __all__ = [
     "DTMC",
     "Deterministic",
     "DiscriminatorySharing",
-    "Distribution",
     "EAR1",
     "Empirical",
     "Erlang",

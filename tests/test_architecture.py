@@ -12,7 +12,7 @@ PACKAGE = Path(qt.__file__).parent
 # Each of these is a promise. Add to them with care, and to docs/reference.md too.
 PUBLIC = """
 ArrivalProcess Batches CTMC CellularNetwork ClosedNetwork DTMC Deterministic
-DiscriminatorySharing Distribution EAR1 Empirical Erlang ErlangA Estimate Exponential
+DiscriminatorySharing EAR1 Empirical Erlang ErlangA Estimate Exponential
 FiniteSourceQueue FitQuality FluidQueue GGcApproximation GM1 GM1K GeneralNetwork
 HyperExponential HypoExponential LeakyBucket Lomax LossNetwork MAP MDc MG1 MG1K MG1Priority
 MG1Setup MG1Vacations MM1 MMPP MMc MMcK MMcOrder Mixture MultiServiceLoss OpenNetwork Pareto

@@ -14,7 +14,9 @@ from matplotlib.patches import FancyBboxPatch
 from qtlib.display.network_layout import BOX, Link, lay_out
 from qtlib.display.sketch import arrow_head, frame, write, xy
 from qtlib.display.style import BLUE, GREY, INK, ORANGE, RED
-from qtlib.networks import ClosedNetwork, GeneralNetwork, OpenNetwork
+from qtlib.networks.closed import ClosedNetwork
+from qtlib.networks.general import GeneralNetwork
+from qtlib.networks.open import OpenNetwork
 
 MAX_NODES, MAX_ARROWS = 12, 60
 HEAT = LinearSegmentedColormap.from_list(

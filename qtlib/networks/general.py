@@ -8,7 +8,9 @@ import numpy as np
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import Distribution, Exponential, as_distribution
+from qtlib.distributions.base import Distribution
+from qtlib.distributions.exponential import Exponential
+from qtlib.distributions.from_scipy import as_distribution
 from qtlib.networks.closed import ClosedNetwork
 from qtlib.networks.network import NodeMeasures, node_discipline, one_each
 from qtlib.networks.open import OPEN_MEANINGS, OpenNetwork

@@ -17,7 +17,8 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import Distribution, as_distribution
+from qtlib.distributions.base import Distribution
+from qtlib.distributions.from_scipy import as_distribution
 from qtlib.queues.poisson import poisson_pmf
 from qtlib.queues.tail_integrals import TailRule
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
-from qtlib.markov import CTMC
+from qtlib.markov.continuous import CTMC
 from qtlib.measures import Model
 from qtlib.queues.fluid_layers import NEGLIGIBLE, Layer
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from qtlib import arguments as args
-from qtlib.distributions import Distribution
+from qtlib.distributions.base import Distribution
 from qtlib.measures import MEANINGS
 from qtlib.queues.embedded import timed_law
 from qtlib.queues.mmc import MMc

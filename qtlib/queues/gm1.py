@@ -12,7 +12,8 @@ import scipy
 from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
-from qtlib.distributions import Distribution, Exponential
+from qtlib.distributions.base import Distribution
+from qtlib.distributions.exponential import Exponential
 from qtlib.queues.embedded import timed_law
 from qtlib.queues.queue import Queue
 from qtlib.queues.station import Station

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import Distribution, Exponential
+from qtlib.distributions.base import Distribution
+from qtlib.distributions.exponential import Exponential
 from qtlib.queues.embedded import finite_capacity, finite_chain, look_up, timed_law
 from qtlib.queues.queue import Queue
 from qtlib.queues.station import Station

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import Deterministic, Exponential
+from qtlib.distributions.bounded import Deterministic
+from qtlib.distributions.exponential import Exponential
 from qtlib.queues.poisson import poisson_pmf
 from qtlib.queues.queue import Queue
 from qtlib.queues.station import LosslessStation

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import Deterministic, Distribution
-from qtlib.distributions.base import Numbers
+from qtlib.distributions.base import Distribution, Numbers
+from qtlib.distributions.bounded import Deterministic
 from qtlib.queues.embedded import arrivals_during, left_behind, look_up
 from qtlib.queues.inversion import invert
 from qtlib.queues.queue import Queue

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
-from qtlib.distributions import Exponential
+from qtlib.distributions.exponential import Exponential
 from qtlib.queues.queue import Queue
 from qtlib.queues.station import Station
 

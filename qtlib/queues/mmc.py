@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import Exponential
+from qtlib.distributions.exponential import Exponential
 from qtlib.queues import dimensioning as dim
 from qtlib.queues.erlang import erlang_b, meets
 from qtlib.queues.poisson import poisson_pmf

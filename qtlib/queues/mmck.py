@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qtlib import arguments as args
-from qtlib.distributions import Exponential
+from qtlib.distributions.exponential import Exponential
 from qtlib.queues.birth_death_station import BirthDeathStation, Rates, checked_capacity
 from qtlib.queues.queue import Queue
 

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import Distribution, as_distribution
+from qtlib.distributions.base import Distribution
+from qtlib.distributions.from_scipy import as_distribution
 from qtlib.measures import MEANINGS
 from qtlib.queues import dimensioning as dim
 from qtlib.queues.birth_death_station import look_up

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import PhaseType
 from qtlib.distributions.mixture import to_phase_type
+from qtlib.distributions.phase_type import PhaseType
 from qtlib.markov.qbd import QBD
 from qtlib.markov.qbd_checks import require_solvable
 from qtlib.queues.phase_type_arrivals import OneByOne

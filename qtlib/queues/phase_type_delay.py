@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import PhaseType
 from qtlib.distributions.absorption import state_at
+from qtlib.distributions.phase_type import PhaseType
 
 MAX_DENSE = 1500  # phases
 MAX_RATES = 20_000_000

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from qtlib.arguments import Array
-from qtlib.distributions import PhaseType
+from qtlib.distributions.phase_type import PhaseType
 
 
 def server_moves(service: PhaseType, busy: int) -> tuple[Array, Array, Array]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import Distribution
+from qtlib.distributions.base import Distribution
 from qtlib.queues.embedded import timed_law
 from qtlib.queues.queue import Queue
 from qtlib.queues.single_server import SHARED_MEANINGS, poisson_gaps

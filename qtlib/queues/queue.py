@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qtlib import arguments as args
-from qtlib.distributions import as_distribution
+from qtlib.distributions.from_scipy import as_distribution
 from qtlib.measures import rounded
 from qtlib.queues.admission import Rule
 from qtlib.traffic.process import ArrivalProcess

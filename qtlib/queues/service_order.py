@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
-from qtlib.distributions import Exponential
 from qtlib.distributions.base import Numbers
+from qtlib.distributions.exponential import Exponential
 from qtlib.queues.delays import DELAYS, Delay
 from qtlib.queues.inversion import invert
 from qtlib.queues.mmc import MMc

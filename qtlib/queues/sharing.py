@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import Exponential
+from qtlib.distributions.exponential import Exponential
 from qtlib.queues.mm1 import MM1
 from qtlib.queues.queue import Queue
 from qtlib.queues.single_server import (

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import Distribution, Exponential
+from qtlib.distributions.base import Distribution
+from qtlib.distributions.exponential import Exponential
 from qtlib.measures import MEANINGS
 from qtlib.queues.embedded import service_law
 from qtlib.queues.queue import Queue

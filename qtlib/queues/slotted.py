@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.markov import DTMC
+from qtlib.markov.discrete import DTMC
 from qtlib.queues.slotted_count import SlottedCount
 from qtlib.queues.station import Station
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.markov import DTMC
+from qtlib.markov.discrete import DTMC
 from qtlib.markov.random_walk import Ladder, ladder
 
 

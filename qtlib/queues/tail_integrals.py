@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qtlib.arguments import Array
-from qtlib.distributions import Deterministic, Distribution, Empirical, Mixture
+from qtlib.distributions.base import Distribution
+from qtlib.distributions.bounded import Deterministic, Empirical
+from qtlib.distributions.mixture import Mixture
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _HALVES = 0.5 ** np.arange(1, 45)

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.distributions import Distribution, as_distribution
+from qtlib.distributions.base import Distribution
+from qtlib.distributions.from_scipy import as_distribution
 from qtlib.queues.embedded import arrivals_during, look_up, timed_law
 from qtlib.queues.mg1 import MG1
 from qtlib.queues.single_server import SingleServer

@@ -35,12 +35,4 @@ from qtlib.simulation import network as network
 from qtlib.simulation import network_calls as network_calls
 from qtlib.simulation import slotted as slotted
 from qtlib.simulation import vacations as vacations
-from qtlib.simulation.buckets import police as police
-from qtlib.simulation.buckets import shape as shape
-from qtlib.simulation.comparison import compare as compare
-from qtlib.simulation.dispatch import simulate as simulate
 from qtlib.simulation.dispatch import warm_up as warm_up
-from qtlib.simulation.estimate import Estimate as Estimate
-from qtlib.simulation.result import SimulationWarning as SimulationWarning
-
-__all__ = ["Estimate", "SimulationWarning", "compare", "police", "shape", "simulate"]

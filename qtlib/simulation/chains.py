@@ -10,8 +10,8 @@ import scipy
 
 from qtlib import arguments as args
 from qtlib.arguments import Seed
-from qtlib.markov import CTMC
 from qtlib.markov.chain import ROWS_SHOWN, Chain
+from qtlib.markov.continuous import CTMC
 from qtlib.simulation.dispatch import simulate
 from qtlib.simulation.estimate import Estimate, in_batches, ratio
 from qtlib.simulation.progress import progress

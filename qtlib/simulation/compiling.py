@@ -31,7 +31,7 @@ class Kernel:
             kernel = numba.njit(self._function, cache=True, **self._options)
         except RuntimeError:  # there is no folder in which numba may write its cache
             return numba.njit(self._function, **self._options)
-        if numba.version_info.short in KNOWN_NUMBA and not numba.config.DISABLE_JIT:
+        if numba.version_info.short in KNOWN_NUMBA and hasattr(kernel, "_cache"):
             _load_without_compiler(kernel._cache)
         return kernel
 

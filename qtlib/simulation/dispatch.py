@@ -5,7 +5,7 @@ import warnings
 from typing import Any
 
 from qtlib.arguments import Seed
-from qtlib.distributions import Exponential
+from qtlib.distributions.exponential import Exponential
 from qtlib.queues.queue import Queue
 from qtlib.simulation.compiling import WARM_UPS, warms_up
 from qtlib.simulation.result import SimulationWarning

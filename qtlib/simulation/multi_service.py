@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
-from qtlib.distributions import Exponential
+from qtlib.distributions.exponential import Exponential
 from qtlib.queues.birth_death_station import look_up
 from qtlib.queues.multi_service import MultiServiceLoss
 from qtlib.queues.queue import Queue

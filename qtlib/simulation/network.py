@@ -7,8 +7,9 @@ import numpy as np
 
 from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
-from qtlib.networks import ClosedNetwork, GeneralNetwork, OpenNetwork
-from qtlib.networks.general import TwoMomentApproximation
+from qtlib.networks.closed import ClosedNetwork
+from qtlib.networks.general import GeneralNetwork, TwoMomentApproximation
+from qtlib.networks.open import OpenNetwork
 from qtlib.networks.routing import exit_probabilities
 from qtlib.simulation import network_events as events
 from qtlib.simulation.compiling import warms_up

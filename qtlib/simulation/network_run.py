@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array
-from qtlib.networks import GeneralNetwork, OpenNetwork
+from qtlib.networks.general import GeneralNetwork
+from qtlib.networks.open import OpenNetwork
 from qtlib.simulation.estimate import Estimate, ratio
 from qtlib.simulation.jobs import Records
 from qtlib.simulation.result import Result

@@ -6,7 +6,8 @@ import numpy as np
 
 from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
-from qtlib.distributions import Distribution, Exponential
+from qtlib.distributions.base import Distribution
+from qtlib.distributions.exponential import Exponential
 from qtlib.queues.queue import Queue
 from qtlib.queues.vacations import MG1Setup, MG1Vacations
 from qtlib.simulation.arrivals import BLOCK, Block

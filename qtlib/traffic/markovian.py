@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from qtlib import arguments as args
 from qtlib.arguments import Array, Seed
-from qtlib.markov import CTMC
+from qtlib.markov.continuous import CTMC
 from qtlib.measures import Model, rounded
 from qtlib.traffic.process import BLOCK, ArrivalProcess, lags
 

@@ -10,7 +10,7 @@ import scipy.stats as stats
 from pytest import approx
 
 import qtlib as qt
-from qtlib.distributions import as_distribution
+from qtlib.distributions.from_scipy import as_distribution
 
 # Each of our laws beside the same law in SciPy, reached by a different route.
 TWINS = [
