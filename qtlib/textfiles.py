@@ -80,6 +80,8 @@ class TextFile:
         if self.declared_separator:
             return self.declared_separator
         unquoted = re.sub(r'"[^"]*"', "x", self.text[:100_000])
+        if len(self.text) > 100_000:  # the cut may fall within a quoted cell of many lines
+            unquoted = re.sub(r'(?<=[\t;|,\n])"[^"]*$', "x", unquoted)
         lines = [line for line in unquoted.splitlines() if line.strip(" \t;|,")]
         scores = {mark: _split_alike(lines[:SAMPLE_ROWS], mark) for mark in "\t;|,"}
         best = max(scores.values())

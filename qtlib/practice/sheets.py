@@ -11,7 +11,7 @@ GENERATED = {"introduction", "setup", "statement", "numbers", "check", "closing"
 HOW_TO = """\
 Run the cell below first. Then, for each problem, run the cell that shows your numbers, \
 replace each `...` in the answer cell, and run the check. Three significant digits are \
-enough, but round only at the end: near saturation, small errors grow. Lists of numbers \
+enough, but round only at the end: small errors can grow. Lists of numbers \
 reach you, and your functions, as numpy arrays.
 
 - **Stuck?** Run `qt.hint("{example}")`, with the problem's id, in a new cell.

@@ -165,8 +165,12 @@ def _separator_after_clock(lines: list[str], above: list[str]) -> str | None:
     endings = [found[1] for line in lines if (found := re.search(r":\d\d,(\d+)$", line))]
     if endings and above and above[-1].count(",") == lines[0].count(","):
         return ","
-    # A program writes decimals to a fixed width.
-    if not above and len(set(map(len, endings))) > 1:
+    # A program writes decimals to a fixed width, and counts at regular intervals.
+    seconds = [int(found[1]) for line in lines if (found := re.search(r":(\d\d),\d+$", line))]
+    steps = {(after - before) % 60 for before, after in itertools.pairwise(seconds)}
+    repeats = len({line.rpartition(",")[0] for line in lines}) < len(lines)
+    regular = len(seconds) > 2 and len(steps) == 1 and not repeats
+    if not above and (regular or len(set(map(len, endings))) > 1):
         raise ValueError(
             f"{lines[0]!r} could be one cell or two: pass decimal=',' or separator=','"
         )

@@ -1,10 +1,13 @@
 """Reading a measured trace from a text file."""
 
+import math
 import os
 import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+
+import numpy as np
 
 from qtlib.arguments import Array
 from qtlib.textfiles import read_text
@@ -88,6 +91,7 @@ def read_trace(
             return to_seconds(cells, day_first)
         values = to_numbers(cells, decimal, table.likely_decimal)
         _warn_of_day_numbers(name, values)
+        _warn_of_total(lines[-1], values)
         return values
     except CellError as error:
         cell = cells[error.index]
@@ -104,6 +108,16 @@ def _warn_of_minutes(name: str, cells: list[str]) -> None:
         warnings.warn(
             f"column {name!r} is read as hours and minutes. "
             "If it holds minutes and seconds, add (mm:ss) to its header.",
+            stacklevel=3,
+        )
+
+
+def _warn_of_total(line: int, values: Array) -> None:
+    """A row of totals may have no label, or one in another language."""
+    if np.count_nonzero(values) > 5 and math.isclose(values[-1], values[:-1].sum()):
+        warnings.warn(
+            f"line {line} is read as data, but is the sum of those above. "
+            "If it is a total, delete it.",
             stacklevel=3,
         )
 

@@ -118,7 +118,7 @@ def test_a_long_column_whose_cells_vary_in_shape(read, shuffled):
 def test_rows_too_long_for_the_start_of_the_file_to_hold_a_sample(read):
     note = "word\n" * 1000
     text = "n,note\n" + "".join(f'{i},"{note}{i}"\n' for i in range(300))
-    assert read(text, separator=",") == [*range(300)]
+    assert read(text) == [*range(300)]
 
 
 def test_a_count_after_whole_seconds_is_not_their_decimals(read):
@@ -127,6 +127,17 @@ def test_a_count_after_whole_seconds_is_not_their_decimals(read):
     assert read("time\n" + rows) == read(rows, decimal=",") == approx([0, 1.824], abs=1e-9)
     with pytest.raises(ValueError, match="one cell or two"):
         read(rows, 0)
+
+
+def test_counts_of_one_width_at_regular_times_are_not_taken_for_decimals(read):
+    with pytest.raises(ValueError, match="one cell or two"):
+        read("10:00:50,576\n10:00:55,401\n10:01:00,388\n")
+    assert read("00:00:01,250\n00:00:03,500\n00:00:04,750\n") == [1.25, 3.5, 4.75]
+
+
+def test_a_total_in_another_language_draws_a_warning(read):
+    with pytest.warns(UserWarning, match="line 8 .* sum of those above"):
+        read("Tag;Anrufe\nMo;4\nDi;9\nMi;2\nDo;7\nFr;5\nSa;1\nSumme;28\n")
 
 
 def test_quoted_decimal_commas_between_commas(read):
