@@ -23,6 +23,7 @@ class Board:
         self.grid, self.size = grid, size
         self.axes: list[Axes] = []
         self.frames: list[Any] | None = None  # what the backdrop shows; None before any layout
+        self.steady: list[Any] = []  # what its lower layer shows: the panels that did not change
 
     def paint(self, draw: Drawing, settings: dict[str, Any]) -> tuple[Image, str | None]:
         """Call `draw` on clean axes. Return the pixels, and the caption that it gave."""
@@ -43,13 +44,11 @@ class Board:
             self.figure.set_layout_engine("none")
         # Ticks and labels cost far more than curves, so they are drawn only when they change.
         renderer = self.canvas.get_renderer()
-        parts = [part for ax in self.axes if ax.axison for part in (ax.patch, ax.xaxis, ax.yaxis)]
-        parts = [part for part in [self.figure.patch, *parts] if part.get_visible()]
+        parts = [self.figure.patch, *_scenery(self.axes)]
         frames = [_frame(ax) for ax in self.axes]
         if frames != self.frames:
-            self.frames = []
-            for part in parts:
-                part.draw(renderer)
+            before, self.frames = self.frames or [], []
+            self._draw_scenery([frame if frame in before else None for frame in frames])
             if self._labels_collide():
                 return self._render_with_own_layout()
             self.frames, self.backdrop = frames, self.canvas.copy_from_bbox(self.figure.bbox)
@@ -63,10 +62,22 @@ class Board:
                 part.set_visible(True)
         return pixels_of(self.canvas)
 
+    def _draw_scenery(self, steady: list[Any]) -> None:
+        """Draw ticks and labels, reusing those of the panels whose frame is in `steady`."""
+        renderer = self.canvas.get_renderer()
+        panels = list(zip(self.axes, steady, strict=True))
+        if steady != self.steady:
+            for part in [self.figure.patch, *_scenery([ax for ax, frame in panels if frame])]:
+                part.draw(renderer)
+            self.steady, self.base = steady, self.canvas.copy_from_bbox(self.figure.bbox)
+        self.canvas.restore_region(self.base)
+        for part in _scenery([ax for ax, frame in panels if not frame]):
+            part.draw(renderer)
+
     def _start_afresh(self) -> None:
         self.figure = Figure(figsize=self.size, dpi=DPI)
         self.canvas = FigureCanvasAgg(self.figure)
-        self.frames = None
+        self.frames, self.steady = None, []
         self.axes = list(self.figure.subplots(*self.grid, squeeze=False).flat)
 
     def _can_wipe(self) -> bool:
@@ -92,6 +103,12 @@ class Board:
             ax.set_position(position)
             ax.set_in_layout(True)
         return pixels
+
+
+def _scenery(axes: list[Axes]) -> list[Any]:
+    """The backgrounds, ticks and labels of these panels."""
+    parts = [part for ax in axes if ax.axison for part in (ax.patch, ax.xaxis, ax.yaxis)]
+    return [part for part in parts if part.get_visible()]
 
 
 def _frame(ax: Axes) -> list[Any]:

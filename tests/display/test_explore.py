@@ -76,3 +76,17 @@ def test_a_chain_is_drawn_with_a_circle_a_state_and_a_label_an_arrow():
     assert sorted(text.get_text() for text in ax.texts) == ["0.25", "0.75", "1", "dry", "wet"]
     with pytest.raises(ValueError, match="1 to 60 states"):
         qt.draw([(n, n + 1, 1) for n in range(100)], ax)
+
+
+def test_a_panel_that_changes_its_scale_leaves_the_other_as_it_should_be():
+    def draw(left, right, a, b):
+        left.set(ylim=(0, a), yticks=[0, a])
+        right.set(ylim=(0, b), yticks=[0, b])
+
+    widget = qt.explore(draw, panels=2, a=qt.slider("a", [1, 2]), b=qt.slider("b", [1, 2]))
+    pictures = {}
+    for name, value in zip("aabbababbaab", [2, 1, 2, 1, 2, 2, 1, 1, 2, 2, 1, 1], strict=True):
+        widget.controls[name].value = value
+        setting = widget.controls["a"].value, widget.controls["b"].value
+        assert pictures.setdefault(setting, widget.picture.value) == widget.picture.value
+    assert len(set(pictures.values())) == 4
