@@ -108,9 +108,11 @@ assert [len(kernel._fastest.signatures) for kernel in kernels] == [1] * 8
 
 def test_once_warmed_every_kernel_runs_without_loading_the_compiler():
     numba = pytest.importorskip("numba")
-    script = (
-        "import sys, qtlib.simulation as s; s.warm_up(); print('numba.np.linalg' in sys.modules)"
-    )
+    script = """
+import sys, qtlib.simulation
+qtlib.simulation.warm_up()
+print("numba.cpython.printimpl" in sys.modules)  # only the compiler imports this
+"""
     for _ in ("to fill the cache", "to use it"):
         loaded = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert loaded.strip() == str(numba.version_info.short not in compiling.KNOWN_NUMBA)
