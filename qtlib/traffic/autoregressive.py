@@ -28,6 +28,7 @@ def ar1(n: int, correlation: float, seed: Seed = None) -> Array:
 
     Examples
     --------
+    >>> import numpy as np
     >>> series = ar1(100_000, correlation=0.8, seed=1)
     >>> print(np.corrcoef(series[1:], series[:-1])[0, 1].round(1))
     0.8
