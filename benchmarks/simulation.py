@@ -8,8 +8,10 @@ import random
 import subprocess
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
+from unittest import mock
 
 import ciw
 import numpy as np
@@ -17,6 +19,7 @@ import simpy
 
 import qtlib as qt
 from qtlib.simulation import warm_up
+from qtlib.simulation.compiling import Kernel
 
 # Arrival rates by class, and servers. Service has rate 1, so each load is 0.8.
 SYSTEMS = {"M/M/1": ([0.8], 1), "M/M/5": ([4.0], 5), "two-class priority": ([0.4, 0.4], 1)}
@@ -96,6 +99,25 @@ CONTENDERS: dict[str, tuple[Callable[..., float], int]] = {
 }
 
 
+def profile(rates: list[float], servers: int, customers: int = 10_000_000) -> str:
+    """The share of a run that each kernel takes. The rest is mostly drawing numbers."""
+    spent: Counter[str] = Counter()
+    call = Kernel.__call__
+
+    def timed(kernel: Any, *arguments: Any) -> Any:
+        start = time.perf_counter()
+        result = call(kernel, *arguments)
+        spent[kernel.__name__] += time.perf_counter() - start
+        return result
+
+    with mock.patch.object(Kernel, "__call__", timed):
+        start = time.perf_counter()
+        with_qtlib(rates, servers, customers)
+        whole = time.perf_counter() - start
+    spent["the rest"] = whole - spent.total()
+    return ", ".join(f"{name} {seconds / whole:.0%}" for name, seconds in spent.items())
+
+
 def main() -> None:
     warm_up()
     for system, (rates, servers) in SYSTEMS.items():
@@ -109,6 +131,7 @@ def main() -> None:
         for name, speed in speeds.items():
             answer = "" if np.isnan(answers[name]) else f"{answers[name]:.3f}"
             print(f"  {name:18}{speed:14,.0f}{speeds['qtlib'] / speed:11.2f}x{answer:>16}")
+        print(f"  qtlib's time: {profile(rates, servers)}")
     sys.stdout.flush()
     if sys.platform != "win32":  # it has no `resource` module
         subprocess.run([sys.executable, "-c", FRESH_PROCESS], check=True)
