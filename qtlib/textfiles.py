@@ -94,7 +94,10 @@ class TextFile:
 
         A separator of `" "` means any run of blanks, and None means one cell a row.
         """
-        lines: Iterator[str] = io.StringIO(self.text, newline="")
+        # StringIO copies its text, so give it a piece at a time: a caller may want few rows.
+        pieces = re.finditer(r"(?s).{1,100000}[^\r\n]*\r?\n?", self.text)
+        files = (io.StringIO(piece[0], newline="") for piece in pieces)
+        lines: Iterator[str] = itertools.chain.from_iterable(files)
         if separator == " ":
             lines = (line.replace("\t", " ").strip() for line in lines)
         # No text holds the ASCII unit separator, so it leaves each line whole.

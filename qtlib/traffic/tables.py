@@ -1,7 +1,5 @@
 """Finding the table in a text file: its separator, its header and its rows of values."""
 
-import contextlib
-import dataclasses
 import itertools
 import numbers
 import re
@@ -162,15 +160,16 @@ def _separator(file: TextFile, decimal: str | None) -> str | None:
 
 def _separator_after_clock(lines: list[str], above: list[str]) -> str | None:
     """Whether 10:00:03,576 is a time and a count, or a time with decimals."""
-    endings = [found[1] for line in lines if (found := re.search(r":\d\d,(\d+)$", line))]
+    endings = [found for line in lines if (found := re.search(r":(\d\d),(\d+)$", line))]
     if endings and above and above[-1].count(",") == lines[0].count(","):
         return ","
     # A program writes decimals to a fixed width, and counts at regular intervals.
-    seconds = [int(found[1]) for line in lines if (found := re.search(r":(\d\d),\d+$", line))]
+    widths = {len(found[2]) for found in endings}
+    seconds = [int(found[1]) for found in endings]
     steps = {(after - before) % 60 for before, after in itertools.pairwise(seconds)}
     repeats = len({line.rpartition(",")[0] for line in lines}) < len(lines)
     regular = len(seconds) > 2 and len(steps) == 1 and not repeats
-    if not above and (regular or len(set(map(len, endings))) > 1):
+    if not above and (regular or len(widths) > 1):
         raise ValueError(
             f"{lines[0]!r} could be one cell or two: pass decimal=',' or separator=','"
         )
@@ -178,13 +177,7 @@ def _separator_after_clock(lines: list[str], above: list[str]) -> str | None:
 
 
 def _first_rows(file: TextFile, separator: str | None) -> list[Row]:
-    rows: list[Row] = []
-    # Asking for rows copies the whole text, so try its start first, which may end in mid-row.
-    with contextlib.suppress(ValueError):
-        start = dataclasses.replace(file, text=file.text[:500_000])
-        rows = list(itertools.islice(start.rows(separator), SAMPLE_ROWS + 1))[:-1]
-    if len(rows) < SAMPLE_ROWS:
-        rows = list(itertools.islice(file.rows(separator), SAMPLE_ROWS))
+    rows = itertools.islice(file.rows(separator), SAMPLE_ROWS)
     return [(line, [cell.strip() for cell in cells]) for line, cells in rows]
 
 
