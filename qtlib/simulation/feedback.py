@@ -28,7 +28,7 @@ from qtlib.simulation.jobs import (
     remove,
 )
 from qtlib.simulation.progress import progress
-from qtlib.simulation.records import MAX_RECORDS, assemble
+from qtlib.simulation.records import assemble, require_room_for
 from qtlib.simulation.result import Plan
 from qtlib.simulation.tally import EVERYONE, Delays, Tally
 
@@ -70,8 +70,8 @@ def follow(
     """
     if not system.offered[0] > 0:
         raise ValueError("to be simulated, an empty system must have a positive arrival rate")
-    if records and plan.total > MAX_RECORDS:
-        raise ValueError(f"records can be kept for at most {MAX_RECORDS:,} customers")
+    if records:
+        require_room_for(plan.total)
     classes = len(system.demands)
     tallies = [Tally(plan, system.servers, group) for group in (EVERYONE, *range(classes))]
     delays, history = Delays(plan, classes), []

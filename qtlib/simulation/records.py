@@ -54,6 +54,12 @@ class Path(NamedTuple):
     number: NDArray[np.int64]
 
 
+def require_room_for(customers: int) -> None:
+    """Refuse to keep the records of more customers than `MAX_RECORDS`."""
+    if customers > MAX_RECORDS:
+        raise ValueError(f"records can be kept for at most {MAX_RECORDS:,} customers")
+
+
 def assemble(
     history: list[tuple[Block, Records]], warmup: int, origin: float
 ) -> tuple[CustomerRecords, Path]:

@@ -13,7 +13,7 @@ from qtlib.simulation.doubts import doubts_about
 from qtlib.simulation.jobs import Records
 from qtlib.simulation.progress import progress
 from qtlib.simulation.queue_run import QueueRun
-from qtlib.simulation.records import MAX_RECORDS, assemble
+from qtlib.simulation.records import assemble, require_room_for
 from qtlib.simulation.result import Plan
 from qtlib.simulation.servers import Servers
 from qtlib.simulation.tally import EVERYONE, Delays, Tally
@@ -60,8 +60,8 @@ def serve(
 
     `servers` has the `run` and `peak` of `Servers`. Return the delays, and any records.
     """
-    if records and plan.total > MAX_RECORDS:
-        raise ValueError(f"records can be kept for at most {MAX_RECORDS:,} customers")
+    if records:
+        require_room_for(plan.total)
     delays, history = Delays(plan, len(queue._each("arrivals"))), []
     with progress(plan.total) as report:
         for block in _then_nobody(arrivals.blocks(queue, plan.total, rng)):
