@@ -9,6 +9,8 @@ import scipy
 
 from qtlib import LossNetwork
 from qtlib.arguments import Array
+from qtlib.markov.birth_death import birth_death_stationary
+from qtlib.markov.continuous import CTMC
 from qtlib.practice import Choice, Dice, Function, Number, Task, problem, tidy
 
 NUMBER = 20
@@ -17,11 +19,9 @@ TITLE = "Loss networks"
 
 def _cell_law(new: float, handovers: float, release: float, channels: int, guards: int) -> Array:
     """The law of the busy channels in a cell whose two streams of calls are Poisson."""
-    weights = [1.0]
-    for busy in range(channels):
-        births = handovers + new * (busy < channels - guards)
-        weights.append(weights[-1] * births / ((busy + 1) * release))
-    return np.array(weights) / sum(weights)
+    busy = np.arange(channels)
+    births = handovers + new * (busy < channels - guards)
+    return birth_death_stationary(births, (busy + 1) * release)
 
 
 def _erlang(load: float, circuits: int) -> float:
@@ -53,9 +53,7 @@ def _three_cells(new: float, moving: float, channels: int) -> tuple[float, float
                     rates[row, left + steps[other] * (state[other] < channels)] += (
                         calls * moving / 2
                     )
-    balance = (rates - np.diag(rates.sum(axis=1))).T
-    balance[0] = 1
-    law = np.linalg.solve(balance, np.eye(len(states))[0])
+    law = CTMC(rates - np.diag(rates.sum(axis=1))).stationary
     first, second, _ = np.transpose(states)
     blocking, drops = law @ (first == channels), law @ (second * (first == channels))
     return blocking, drops / (law @ second), moving * drops / (new * (1 - blocking))
