@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 import pytest
 import scipy
+from agreement import assert_agrees_with_simulation
 from pytest import approx
 
 import qtlib as qt
@@ -262,10 +263,4 @@ def test_a_delay_law_too_large_is_refused():
     ],
 )
 def test_agrees_with_simulation(queue):
-    run = qt.simulate(queue, customers=500_000, seed=1)
-    pairs = [(getattr(run, name), value) for name, value in queue.measures().items()]
-    for law in ("pmf", "wait_cdf", "response_cdf"):
-        pairs += [(getattr(run, law)(x), getattr(queue, law)(x)) for x in (1, 4)]
-    for estimate, exact in pairs:  # 2.5 half-widths are five standard errors
-        assert estimate.value == approx(exact, abs=2.5 * estimate.half_width)
-        assert estimate.half_width <= 0.05 * exact
+    assert_agrees_with_simulation(queue, customers=500_000)
